@@ -1,0 +1,53 @@
+"""Pictures of meshes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from meshgen.arrays import rows
+from meshgen.mesh import Mesh
+
+
+def draw(mesh: Mesh, ax: Axes | None = None, names: bool = False, **style: Any) -> Axes:
+    """Draw the edges, and with `names` the named boundaries in colour with a legend.
+
+    `style` goes to matplotlib's LineCollection.
+    """
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots()[1]
+    width = float(np.clip(16 / np.sqrt(mesh.n_cells), 0.08, 0.7))
+    # One path broken by NaN draws many times faster than a path for each edge.
+    strokes = np.full((mesh.n_edges, 3, 2), np.nan)
+    strokes[:, :2] = rows(mesh.vertices, mesh.edges)
+    paths = [part.reshape(-1, 2) for part in np.array_split(strokes, mesh.n_edges // 5000 + 1)]
+    lines = LineCollection(paths, color="0.15", linewidth=width, rasterized=mesh.n_cells > 20_000)
+    lines.set(**style)
+    ax.add_collection(lines)
+    if names and mesh.boundaries:
+        _draw_names(mesh, ax)
+    ax.update_datalim([mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)])
+    ax.margins(0.02)
+    ax.autoscale_view()
+    ax.set_aspect("equal")
+    return ax
+
+
+def _draw_names(mesh: Mesh, ax: Axes) -> None:
+    # Long boundaries go first and wider, so that those which share their edges stay visible.
+    ranked = sorted(mesh.boundaries, key=lambda name: -len(mesh.boundaries[name]))[:20]
+    covered = np.zeros(mesh.n_edges, int)
+    handles = []
+    for number, name in enumerate(ranked):
+        edges = mesh.select(name)
+        width = 4.5 / 2 ** covered[edges].max(initial=0)
+        covered[edges] += 1
+        segments = list(rows(mesh.vertices, mesh.edges[edges]))
+        handles.append(LineCollection(segments, color=f"C{number}", linewidth=width))
+        ax.add_collection(handles[-1])
+    legend = ax.legend(handles, ranked, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    for text in legend.get_texts():
+        text.set_parse_math(False)

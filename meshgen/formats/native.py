@@ -1,0 +1,81 @@
+"""The native format: NumPy arrays and a JSON header in a zip archive."""
+
+import io
+import json
+import zipfile
+import zlib
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshgen.arrays import offsets_of
+from meshgen.errors import InputError
+from meshgen.files import provenance
+from meshgen.limits import MAX_FILE_BYTES
+from meshgen.mesh import Mesh, whole
+from meshgen.polygons import Polygons
+
+FORMAT = "meshgen"
+VERSION = 1
+
+
+def write_native(mesh: Mesh, path: Path) -> None:
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "provenance": provenance(),
+        "boundaries": list(mesh.boundaries),
+    }
+    pairs = list(mesh.boundaries.values())
+    arrays: dict[str, NDArray[Any]] = {
+        "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
+        "vertices": mesh.vertices,
+        "offsets": mesh.offsets,
+        "indices": mesh.indices,
+        "boundary_offsets": offsets_of(np.array([len(edges) for edges in pairs], np.int64)),
+        "boundary_edges": np.vstack([np.empty((0, 2), np.int64), *pairs]),
+    }
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, array in arrays.items():
+            # A ZipInfo made here has a fixed date, so equal meshes give equal bytes.
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as stream:
+                np.save(stream, array, allow_pickle=False)
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    """One array, for which no more is allocated than the archive really holds."""
+    entry = archive.getinfo(f"{name}.npy")
+    if entry.file_size > MAX_FILE_BYTES:
+        raise InputError(f"its {name} unpack to more than the limit of {MAX_FILE_BYTES:,} bytes")
+    with archive.open(entry) as stream:
+        np.lib.format.read_magic(stream)
+        shape, by_column, kind = np.lib.format.read_array_header_1_0(stream)
+        if kind.kind not in "fiu" or prod(shape) * kind.itemsize > entry.file_size:
+            raise InputError(f"its {name} are not the numbers that their header announces")
+        return np.frombuffer(stream.read(), kind).reshape(shape, order="F" if by_column else "C")
+
+
+def read_native(data: bytes) -> Polygons:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            header = json.loads(_array(archive, "header").tobytes())
+            if header["format"] != FORMAT:
+                raise InputError("this archive was not written by meshgen")
+            if header["version"] > VERSION:
+                raise InputError(
+                    f"its format version {header['version']} is newer than {VERSION}, "
+                    "the latest that this release reads; upgrade vemsolve"
+                )
+            offsets, indices, starts, edges = (
+                whole(_array(archive, name))
+                for name in ("offsets", "indices", "boundary_offsets", "boundary_edges")
+            )
+            names = dict(zip(header["boundaries"], np.split(edges, starts)[1:-1], strict=True))
+            return Polygons(_array(archive, "vertices"), offsets, indices, names)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError, EOFError) as error:
+        raise InputError(f"this is not a meshgen archive, or it is damaged ({error})") from None

@@ -1,0 +1,129 @@
+"""The mesh."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows
+from meshgen.errors import InputError, unknown
+from meshgen.polygons import Polygons
+from meshgen.repairs import mend
+from meshgen.triangulation import triangulate
+from meshgen.validation import validate
+
+Where = str | Callable[[Floats, Floats], Any]
+
+_CHUNK_POINTS = 16_384
+
+
+class Mesh(Polygons):
+    """An immutable mesh of simple, counter-clockwise polygons with named boundaries.
+
+    The constructor trusts its arrays; `from_cells` checks them. `boundaries` maps each name to
+    the vertex pairs of its edges.
+    """
+
+    @classmethod
+    def of(cls, polygons: Polygons) -> "Mesh":
+        """The polygons as a mesh, unchecked, with all that is already known about them."""
+        mesh = cls.__new__(cls)
+        vars(mesh).update(vars(polygons))
+        return mesh
+
+    @classmethod
+    def checked(cls, polygons: Polygons, repair: bool = True) -> tuple["Mesh", list[str]]:
+        """The polygons as a valid mesh, and the repairs that this took."""
+        polygons, report = mend(polygons) if repair else (polygons, [])
+        validate(polygons)
+        return cls.of(polygons), report
+
+    @classmethod
+    def from_cells(
+        cls,
+        vertices: ArrayLike,
+        cells: Iterable[ArrayLike],
+        boundaries: Mapping[str, ArrayLike] | None = None,
+        repair: bool = True,
+    ) -> "Mesh":
+        """A valid mesh from a list of vertex numbers for each cell.
+
+        Safe repairs are made and logged; they may renumber vertices, but never cells.
+        """
+        try:
+            lists = [np.asarray(cell) for cell in cells]
+            sizes = np.array([len(cell) for cell in lists], np.int64)
+            indices = whole(np.concatenate(lists) if lists else [])
+            names = {name: whole(pairs) for name, pairs in (boundaries or {}).items()}
+            polygons = Polygons(np.asarray(vertices, float), offsets_of(sizes), indices, names)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"cannot make a mesh of these arrays: {error}") from None
+        mesh, report = cls.checked(polygons, repair)
+        for line in report:
+            logging.getLogger("meshgen").warning(line)
+        return mesh
+
+    @cached_property
+    def triangles(self) -> Ints:
+        """Triangles that tile the cells; the n − 2 of cell c start at `offsets[c] - 2 * c`."""
+        return frozen(triangulate(self))
+
+    @cached_property
+    def triangle_cells(self) -> Ints:
+        return frozen(np.repeat(np.arange(self.n_cells), self.cell_sizes - 2))
+
+    def select(self, where: Where) -> Ints:
+        """Numbers of boundary edges: "all", a name, or a condition on their midpoints' x and y."""
+        if callable(where):
+            x, y = rows(self.edge_midpoints, self.boundary_edges).T
+            return self.boundary_edges[np.broadcast_to(np.asarray(where(x, y), bool), x.shape)]
+        if where == "all":
+            return self.boundary_edges
+        if where not in self.boundaries:
+            raise unknown("boundary", where, ["all", *self.boundaries])
+        return np.unique(self.find_edges(self.boundaries[where]))
+
+    @cached_property
+    def _slack(self) -> float:
+        return 1e-8 * self.diameter + self.resolution
+
+    @cached_property
+    def _tree(self) -> Any:
+        return shapely.STRtree(shapely.box(*(self.boxes + self._slack * np.r_[-1, -1, 1, 1]).T))
+
+    def locate(self, points: ArrayLike) -> Ints:
+        """The cell of each point, or −1 outside. Points on the boundary are inside."""
+        targets = np.asarray(points, float).reshape(-1, 2)
+        cells = np.full(len(targets), -1)
+        finite = np.flatnonzero(np.isfinite(targets).all(axis=1))
+        for start in range(0, len(finite), _CHUNK_POINTS):
+            chunk = finite[start : start + _CHUNK_POINTS]
+            which, near = self._tree.query(shapely.points(targets[chunk]))
+            counts = self.cell_sizes[near] - 2
+            triangles = ranges(self.offsets[near] - 2 * near, counts)
+            which = np.repeat(chunk[which], counts)
+            corners = rows(self.vertices, rows(self.triangles, triangles))
+            corners -= targets[which, None]
+            sides = np.roll(corners, -1, axis=1) - corners
+            depth = (cross(corners, sides) / norm(sides)).min(axis=1)
+            inside = np.flatnonzero(depth >= -self._slack)
+            deepest_first = inside[np.argsort(-depth[inside], kind="stable")]
+            found, first = np.unique(which[deepest_first], return_index=True)
+            cells[found] = self.triangle_cells[triangles[deepest_first[first]]]
+        return cells
+
+
+def whole(values: ArrayLike) -> Ints:
+    """Vertex numbers or counts of any numeric type as 64-bit integers."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f":
+        exact = (np.abs(array) < 2**53) & (array == np.floor(array))
+        if not exact.all():
+            raise InputError(f"{array[~exact][0]} stands where a whole number is expected")
+    elif array.dtype.kind not in "iu":
+        raise InputError("vertex numbers must be whole numbers")
+    return array.astype(np.int64)
