@@ -7,6 +7,7 @@ from typing import Any
 from meshgen import families
 from meshgen.errors import InputError, unknown
 from meshgen.mesh import Mesh
+from meshgen.tessellation.generator import voronoi
 
 FAMILIES: dict[str, Callable[..., Mesh]] = {
     "squares": families.squares,
@@ -15,6 +16,7 @@ FAMILIES: dict[str, Callable[..., Mesh]] = {
     "hexagons": families.hexagons,
     "nonconvex": families.nonconvex,
     "composite": families.composite,
+    "voronoi": voronoi,
 }
 
 

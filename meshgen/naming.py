@@ -4,7 +4,7 @@ import numpy as np
 
 from meshgen.arrays import Ints, components, cross, rows
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons
+from meshgen.polygons import Polygons, freeze_names
 
 
 def sides(polygons: Polygons) -> dict[str, Ints]:
@@ -46,7 +46,6 @@ def loops(polygons: Polygons) -> dict[str, Ints]:
 
 def with_names(polygons: Polygons, names: dict[str, Ints]) -> Mesh:
     """The polygons as a mesh with exactly these boundary names."""
-    named = Polygons(np.empty((0, 2)), polygons.offsets[:1], polygons.indices[:0], names)
     mesh = Mesh.of(polygons)
-    vars(mesh)["boundaries"] = named.boundaries
+    vars(mesh)["boundaries"] = freeze_names(names)
     return mesh

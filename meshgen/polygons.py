@@ -28,6 +28,12 @@ _CHUNK_CORNERS = 32_768
 _STRAIGHT = 1e-9
 
 
+def freeze_names(names: Mapping[str, Ints]) -> Mapping[str, Ints]:
+    return MappingProxyType(
+        {name: frozen(np.array(pairs, np.int64).reshape(-1, 2)) for name, pairs in names.items()}
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Polygons:
     """Cell c has the vertices `indices[offsets[c]:offsets[c + 1]]`.
@@ -44,11 +50,7 @@ class Polygons:
     def __post_init__(self) -> None:
         for name, kind in (("vertices", np.float64), ("offsets", np.int64), ("indices", np.int64)):
             object.__setattr__(self, name, frozen(np.array(getattr(self, name), kind, order="C")))
-        pairs = {
-            name: frozen(np.array(edges, np.int64).reshape(-1, 2))
-            for name, edges in self.boundaries.items()
-        }
-        object.__setattr__(self, "boundaries", MappingProxyType(pairs))
+        object.__setattr__(self, "boundaries", freeze_names(self.boundaries))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.n_cells} cells and {self.n_vertices} vertices>"
@@ -76,10 +78,12 @@ class Polygons:
         """The corners of the given cells, end to end."""
         return ranges(self.offsets[cells], self.cell_sizes[cells])
 
-    def batches(self) -> Iterator[tuple[Ints, Ints]]:
+    def batches(self, among: Ints | None = None) -> Iterator[tuple[Ints, Ints]]:
         """Chunks of cells with equally many vertices: their numbers (m,) and corners (m, n)."""
-        for size in np.flatnonzero(np.bincount(self.cell_sizes)):
-            cells = np.flatnonzero(self.cell_sizes == size)
+        among = np.arange(self.n_cells) if among is None else among
+        sizes = self.cell_sizes[among]
+        for size in np.flatnonzero(np.bincount(sizes)):
+            cells = among[sizes == size]
             step = max(1, _CHUNK_CORNERS // size)
             for start in range(0, len(cells), step):
                 chunk = cells[start : start + step]

@@ -1,0 +1,1 @@
+"""Voronoi meshes. The work is done in the unit square, with points as complex numbers."""
