@@ -1,0 +1,25 @@
+// A channel with a round obstacle. Mesh it with: gmsh -2 channel.geo
+far = 0.04;
+near = 0.007;
+Point(1) = {0, 0, 0, far * 0.6};
+Point(2) = {2.2, 0, 0, far * 2};
+Point(3) = {2.2, 0.41, 0, far * 2};
+Point(4) = {0, 0.41, 0, far * 0.6};
+Point(5) = {0.2, 0.2, 0, near};
+Point(6) = {0.25, 0.2, 0, near};
+Point(7) = {0.15, 0.2, 0, near};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Circle(5) = {6, 5, 7};
+Circle(6) = {7, 5, 6};
+Curve Loop(1) = {1, 2, 3, 4};
+Curve Loop(2) = {5, 6};
+Plane Surface(1) = {1, 2};
+Recombine Surface {1};
+Physical Curve("inlet") = {4};
+Physical Curve("outlet") = {2};
+Physical Curve("walls") = {1, 3};
+Physical Curve("cylinder") = {5, 6};
+Physical Surface("fluid") = {1};

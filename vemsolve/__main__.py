@@ -1,0 +1,5 @@
+import sys
+
+from vemsolve.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Case files: from YAML text to a solved problem and its summary."""

@@ -1,0 +1,56 @@
+"""The mesh that a case file describes."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import meshgen
+from meshgen.expression.tree import Node
+from meshgen.mesh import Mesh
+from meshgen.naming import with_names
+from vemsolve.cases.document import Places
+from vemsolve.cases.formulas import as_data, read_formula
+from vemsolve.cases.regions import read_region
+from vemsolve.cases.schema import MeshSpec
+from vemsolve.cases.validation import validated
+
+_DOMAIN_FILES = (".wkt", ".json", ".geojson")
+
+
+def make_mesh(
+    spec: MeshSpec | Mapping[str, Any],
+    folder: Path | str = ".",
+    names: Mapping[str, Node] | None = None,
+    places: Places | None = None,
+) -> Mesh:
+    """Make or read a mesh. Paths start at `folder`, and expressions may use `names`."""
+    names, places = names or {}, places or Places("case")
+    if not isinstance(spec, MeshSpec):
+        spec = validated(MeshSpec, dict(spec), places, ("mesh",))
+    mesh = _unnamed_mesh(spec, Path(folder), names, places)
+    for name, texts in spec.boundaries.items():
+        key = ("mesh", "boundaries", name)
+        if name == "all":
+            raise places.refusal(key, "this name already has a meaning")
+        edges = read_region(texts, names, places, key).edges(mesh)
+        mesh = with_names(mesh, {**mesh.boundaries, name: mesh.directed(edges)})
+    return mesh
+
+
+def _unnamed_mesh(spec: MeshSpec, folder: Path, names: Mapping[str, Node], places: Places) -> Mesh:
+    if spec.file is not None:
+        with places.at("mesh", "file"):
+            return meshgen.read(folder / spec.file)
+    options = spec.options
+    if spec.family is None:
+        raise places.refusal(("mesh",), "give a `file` or a `family`")
+    if spec.level_key not in options:
+        raise places.refusal(("mesh",), f"`{spec.level_key}` is missing")
+    if spec.spacing is not None:
+        spacing = as_data(read_formula(spec.spacing, names, places, ("mesh", "spacing")))
+        # A relative size that is the same everywhere says nothing.
+        options["spacing"] = spacing if callable(spacing) else None
+    if spec.domain is not None and spec.domain.lower().endswith(_DOMAIN_FILES):
+        options["domain"] = folder / spec.domain
+    with places.at("mesh"):
+        return meshgen.make(spec.family, **options)

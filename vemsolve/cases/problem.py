@@ -1,0 +1,82 @@
+"""The problem that a case poses on a mesh."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from meshgen.errors import InputError
+from meshgen.mesh import Mesh, Where
+from vemsolve.cases.case import BoundaryEntry, Case
+from vemsolve.data import Exact, evaluate
+from vemsolve.forms.conditions import Condition, Flux, Outflow, Slip, Value
+from vemsolve.problems.brinkman import Brinkman
+from vemsolve.problems.control import BrinkmanControl
+from vemsolve.problems.convection import ConvectionDiffusion
+from vemsolve.problems.electrokinetics import StokesPoissonBoltzmann
+from vemsolve.problems.flow import NavierStokes
+from vemsolve.problems.problem import Problem
+
+PROBLEMS: Mapping[str, Callable[..., Problem]] = {
+    "convection-diffusion": ConvectionDiffusion,
+    "navier-stokes": NavierStokes,
+    "stokes-poisson-boltzmann": StokesPoissonBoltzmann,
+    "brinkman": Brinkman,
+    "brinkman-control": BrinkmanControl,
+}
+_SAMPLED_CELLS = 2000
+# Relative to the gradient. It lets constants be typed with seven digits.
+_DIVERGENCE_TOLERANCE = 1e-6
+
+
+def make_problem(case: Case, mesh: Mesh) -> Problem:
+    boundary: dict[str, list[Condition]] = {
+        field: [Value("all", exact.value)]
+        for field, exact in case.exact.items()
+        if field in ("solution", "velocity", "adjoint_velocity", "potential")
+    }
+    for entry in case.boundary:
+        conditions = [_condition(entry, where) for where in entry.region.selectors(mesh)]
+        boundary.setdefault(entry.field, []).extend(conditions)
+    for field in ("velocity", "adjoint_velocity"):
+        if field in case.exact:
+            with case.places.at("exact", field):
+                _check_divergence(case.exact[field], mesh)
+    try:
+        return PROBLEMS[case.problem](
+            **case.parameters,
+            **case.method,
+            source=case.source,
+            boundary=boundary,
+            exact=case.exact,
+        )
+    except InputError as error:
+        raise placed(error, case) from None
+
+
+def placed(error: InputError, case: Case) -> InputError:
+    """A problem's refusal, with the line of the parameter that it begins with."""
+    subject = str(error).partition(" ")[0]
+    line = "".join(f":{n}" for n in case.places.marks.get(("parameters", subject), ()))
+    return InputError(f"{case.places.source}{line}: {error}")
+
+
+def _condition(entry: BoundaryEntry, where: Where) -> Condition:
+    if entry.kind in ("value", "flux"):
+        return (Value if entry.kind == "value" else Flux)(where, entry.data)
+    return Slip(where) if entry.kind == "slip" else Outflow(where)
+
+
+def _check_divergence(velocity: Exact, mesh: Mesh) -> None:
+    assert velocity.gradient is not None
+    triangles = mesh.triangles[:: len(mesh.triangles) // _SAMPLED_CELLS + 1]
+    # Uneven weights, lest a symmetry of the mesh hide the divergence.
+    x, y = (np.array([0.23, 0.31, 0.46]) @ mesh.vertices[triangles]).T
+    gradient = np.nan_to_num(evaluate(velocity.gradient, x, y), posinf=0, neginf=0)
+    divergence = gradient[0, 0] + gradient[1, 1]
+    worst = np.abs(divergence).argmax()
+    if abs(divergence[worst]) > _DIVERGENCE_TOLERANCE * np.abs(gradient).max():
+        raise InputError(
+            f"not divergence-free: its divergence is {divergence[worst]:.3g} "
+            f"at x = {x[worst]:.6g}, y = {y[worst]:.6g}; "
+            "write it as [diff(s, y), -diff(s, x)] with a stream function s"
+        )

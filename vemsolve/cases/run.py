@@ -1,0 +1,95 @@
+"""Solving a case."""
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from meshgen.errors import InputError
+from meshgen.files import provenance
+from meshgen.mesh import Mesh
+from vemsolve.cases.case import Case
+from vemsolve.cases.meshes import make_mesh
+from vemsolve.cases.problem import make_problem, placed
+from vemsolve.cases.readings import check_readings, readings
+from vemsolve.problems.adaptivity import Adaptivity, adapt
+from vemsolve.problems.solution import Solution
+
+SUMMARY_VERSION = 1
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A solved case. `first` is the solution on the initial mesh of an adaptive run."""
+
+    case: Case
+    solution: Solution = field(repr=False)
+    first: Solution | None = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+
+
+def run_case(case: Case, mesh: Mesh | None = None, floors: bool = False) -> Run:
+    """Solve a case on its own mesh or on the one given; `floors` adds the least possible errors."""
+    started = perf_counter()
+    if mesh is None:
+        _log.info("making the mesh")
+        mesh = make_mesh(case.mesh, case.folder, case.names, case.places)
+    seconds = {"mesh": perf_counter() - started}
+    check_readings(case, mesh)
+    problem = make_problem(case, mesh)
+    _log.info("solving %s with order %d on %s cells", case.problem, case.order, f"{mesh.n_cells:,}")
+    try:
+        adaptive = None
+        if case.adapt is not None:
+            adaptive = adapt(problem, mesh, case.order, Adaptivity(**case.adapt))
+        solution = adaptive.last if adaptive else problem.solve(mesh, case.order)
+        if case.exact:
+            _log.info("measuring the errors")
+        errors = problem.errors(solution) if case.exact else {}
+        least = problem.floors(solution) if case.exact and floors else {}
+    except InputError as error:
+        raise placed(error, case) from None
+    summary = {
+        **_description(case, solution),
+        "errors": errors,
+        "floors": least,
+        "diagnostics": solution.diagnostics,
+        "seconds": {**seconds, **solution.seconds},
+        **({"stopped": adaptive.stopped, "history": adaptive.history} if adaptive else {}),
+        **readings(case, solution),
+        "case": case.content,
+        "provenance": provenance(),
+    }
+    return Run(case, solution, adaptive.first if adaptive else None, _strict(summary))
+
+
+def _description(case: Case, solution: Solution) -> dict[str, Any]:
+    mesh = solution.mesh
+    return {
+        "version": SUMMARY_VERSION,
+        "title": case.title,
+        "problem": case.problem,
+        "order": case.order,
+        "cells": mesh.n_cells,
+        "h": math.sqrt(mesh.area / mesh.n_cells),
+        "h_max": mesh.h,
+        "unknowns": solution.unknowns,
+        "iterations": solution.iterations,
+    }
+
+
+def _strict(value: Any) -> Any:
+    """The value in the types of strict JSON, which has null where a number is not finite."""
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,95 @@
+"""The pictures that `vemsolve run` and `vemsolve study` save."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from meshgen.drawing import draw
+from meshgen.errors import unknown
+from vemsolve.cases.run import Run
+from vemsolve.output.curves import plot_convergence, plot_history
+from vemsolve.output.datasets import error_label, error_names, groups
+from vemsolve.output.plots import plot
+from vemsolve.output.style import TEXT_WIDTH, new_figure, plain
+from vemsolve.output.tables import fitted_rate
+
+
+def picture_names(run: Run) -> list[str]:
+    return [*run.solution.fields, "mesh", *["history"] * ("history" in run.summary)]
+
+
+def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
+    if name not in picture_names(run):
+        raise unknown("picture", name, picture_names(run))
+    if name == "history":
+        steps = run.summary["history"]
+        plot_history(ax, {key: [step.get(key) for step in steps] for key in steps[0]}, **options)
+        return
+    if name == "mesh":
+        draw(run.solution.mesh, ax, **options)
+    else:
+        field, words = run.solution.fields[name], name.replace("_", " ")
+        plot(field, ax, **{"label": f"|{words}|" if field.shape else words, **options})
+    ax.set(xlabel="$x$", ylabel="$y$")
+
+
+def run_figures(run: Run) -> Iterator[tuple[str, Figure]]:
+    width, height = np.ptp(run.solution.mesh.vertices, axis=0)
+    shape = float(height / width)
+    for name in picture_names(run):
+        if name == "history":
+            figure, [ax] = new_figure()
+        elif shape < 0.45:
+            figure, [ax] = new_figure(width=TEXT_WIDTH, aspect=shape + 0.25)
+        else:
+            figure, [ax] = new_figure(width=5, aspect=min(0.8 * shape + 0.1, 1.5))
+        draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
+        ax.set_title(_title(run.case.title))
+        yield name, figure
+
+
+def line_figure(name: str, columns: Mapping[str, Any]) -> Figure:
+    """Each field along a line, in a panel of its own."""
+    fields = [key for key in columns if key not in ("distance", "x", "y")]
+    figure, axes = new_figure(1, len(fields), aspect=0.45 if len(fields) > 1 else 0.7)
+    for ax, field in zip(axes, fields, strict=True):
+        values = np.array(columns[field], dtype=float)
+        curves = ax.plot(columns["distance"], values)
+        if values.ndim > 1:
+            ax.legend(curves, ["$x$ component", "$y$ component"])
+        ax.set_ylabel(field.replace("_", " "))
+        ax.margins(x=0)
+        ax.grid(True)
+    axes[0].set_title(_title(name))
+    axes[-1].set_xlabel("distance along the line")
+    return figure
+
+
+def convergence_figure(dataset: xr.Dataset, title: str) -> Figure:
+    """A panel for each order. A slope is marked where the errors fall at a whole or half rate."""
+    orders = groups(dataset, ["order"])
+    columns = min(len(orders), 2)
+    figure, axes = new_figure(columns, math.ceil(len(orders) / columns), aspect=1.0)
+    for ax, ((order,), runs) in zip(axes, orders.items(), strict=False):
+        h = dataset["h"].values[runs]
+        errors = {
+            f"${error_label(n).latex}$": dataset[n].values[runs] for n in error_names(dataset)
+        }
+        slopes = [np.round(2 * fitted_rate(h[-2:], e[-2:])) / 2 for e in errors.values()]
+        plot_convergence(ax, h, errors, [slope if slope > 0 else np.nan for slope in slopes])
+        ax.set_title(f"$k = {order}$")
+    for ax in axes[len(orders) :]:
+        ax.remove()
+    if title:
+        figure.suptitle(_title(title))
+    return figure
+
+
+def _title(text: str) -> str:
+    return "\n".join(map(plain, textwrap.wrap(text, 70, max_lines=3)))

@@ -1,0 +1,150 @@
+"""Fields as colour maps and as surfaces."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LightSource, Normalize
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from meshgen.mesh import Mesh
+from vemsolve.data import FloatArray, evaluate
+from vemsolve.errors import InputError
+from vemsolve.output.sampling import Samples, sample
+from vemsolve.output.streamlines import draw_streamlines
+from vemsolve.spaces.field import AnyField
+
+Limits = tuple[float, float]
+
+_MAP_RESOLUTION = 150
+_SURFACE_RESOLUTION = 90
+
+
+def plot(
+    field: AnyField,
+    ax: Axes | None = None,
+    *,
+    streamlines: bool | None = None,
+    label: str = "",
+    limits: Limits | None = None,
+    cmap: str | None = None,
+    colorbar: bool = True,
+) -> Axes:
+    """Colour the domain by a scalar field, or by a vector field's length with streamlines.
+
+    A vector field that has sources gets arrows in place of streamlines.
+    """
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    if streamlines and not field.shape:
+        raise InputError("only a vector field has streamlines")
+    mesh = field.mesh
+    samples = sample(mesh, _MAP_RESOLUTION)
+    values = _heights(field, samples)
+    low, high = limits or _range(values, from_zero=bool(field.shape))
+    colors = ax.tripcolor(
+        Triangulation(*samples.points.T, samples.triangles),
+        values,
+        shading="gouraud",
+        cmap=cmap or "viridis",
+        norm=Normalize(low, high),
+        rasterized=True,
+    )
+    if field.shape and streamlines is not False:
+        draw_streamlines(field, ax)
+    outline = list(mesh.vertices[mesh.edges[mesh.boundary_edges]])
+    ax.add_collection(
+        LineCollection(outline, color="0.1", linewidth=0.6, capstyle="round", clip_on=False)
+    )
+    (left, bottom), (right, top) = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    if colorbar:
+        margin = 0.02 * (high - low)
+        beyond = int(values.min() < low - margin) + 2 * int(values.max() > high + margin)
+        _add_colorbar(ax, colors, label, ("neither", "min", "max", "both")[beyond])
+    return ax
+
+
+def _add_colorbar(ax: Axes, colors: Any, label: str, extend: str) -> None:
+    """A bar as long as the side of the picture that it stands by, whatever the layout."""
+    shape = float(np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim()))
+    if shape < 0.45:
+        bar, orientation = ax.inset_axes((0.2, -0.11 / shape, 0.6, 0.025 / shape)), "horizontal"
+    else:
+        scale = max(shape, 1.0)
+        bar, orientation = ax.inset_axes((1 + 0.04 * scale, 0, 0.045 * scale, 1)), "vertical"
+    ax.figure.colorbar(colors, cax=bar, label=label, extend=extend, orientation=orientation)
+
+
+def _heights(field: AnyField | Callable[..., Any], samples: Samples) -> FloatArray:
+    if isinstance(field, AnyField):
+        values = field.evaluate(samples.cells, samples.points)
+    else:
+        values = evaluate(field, *samples.points.T)
+    return np.hypot(*values) if values.ndim > 1 else values
+
+
+def _range(values: FloatArray, from_zero: bool = False) -> Limits:
+    finite = values[np.isfinite(values)]
+    low, high = 0.0 if from_zero else float(finite.min()), float(finite.max())
+    # A constant field should look constant, not like its rounding errors.
+    if high - low <= 1e-9 * abs(high):
+        spread = 0.1 * abs(high) or 1.0
+        return 0.0 if from_zero else low - spread, high + spread
+    return low, high
+
+
+def plot_surface(
+    field: AnyField | Callable[..., Any],
+    ax: Any,
+    mesh: Mesh | None = None,
+    *,
+    limits: Limits | None = None,
+    view: tuple[float, float] = (28, -125),
+    cmap: str = "viridis",
+) -> None:
+    """The graph of a field, or of a function over `mesh`, on 3D axes.
+
+    `view` is the elevation and the azimuth in degrees.
+    """
+    mesh = field.mesh if isinstance(field, AnyField) else mesh
+    if mesh is None:
+        raise InputError("a function needs a mesh to be drawn over")
+    samples = sample(mesh, _SURFACE_RESOLUTION)
+    heights = _heights(field, samples)
+    low, high = limits or _range(heights)
+    start, size = np.append(mesh.vertices.min(axis=0), low), np.ptp(mesh.vertices, axis=0)
+    box = np.append(size / size.max(), 0.7)
+    size = np.append(size, high - low)
+    facets = np.column_stack([samples.points, heights])[samples.triangles]
+    colors = colormaps[cmap]((facets[:, :, 2].mean(axis=1) - low) / (high - low))
+    colors[:, :3] *= _lighting((facets - start) / size * box, view)[:, None]
+    # Edges in the facets' own colour close the seams that smoothing leaves between them.
+    surface = Poly3DCollection(facets, facecolors=colors, edgecolors=colors, linewidths=0.15)
+    surface.set_rasterized(True)
+    ax.add_collection3d(surface, autolim=False)
+    for axis, name, first, length in zip(
+        (ax.xaxis, ax.yaxis, ax.zaxis), "xyz", start, size, strict=True
+    ):
+        ax.set(**{f"{name}lim": (first, first + length)})
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_pane_color((1, 1, 1, 0))
+    ax.set_box_aspect(box, zoom=0.92)
+    ax.view_init(*view)
+    ax.tick_params(pad=-1)
+    ax.set_xlabel("$x$", labelpad=-5)
+    ax.set_ylabel("$y$", labelpad=-5)
+
+
+def _lighting(facets: FloatArray, view: tuple[float, float]) -> FloatArray:
+    normals = np.cross(facets[:, 1] - facets[:, 0], facets[:, 2] - facets[:, 0])
+    lengths = np.linalg.norm(normals, axis=1).clip(min=np.finfo(float).tiny)
+    light = LightSource(azdeg=60 - view[1], altdeg=55).direction
+    return 0.78 + 0.22 * np.nan_to_num(normals @ light / lengths)

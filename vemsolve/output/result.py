@@ -1,0 +1,105 @@
+"""A solved case that draws and saves itself."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from meshgen.files import PathLike
+from meshgen.formats.vtu import write_vtu
+from meshgen.mesh import Mesh
+from vemsolve.cases.case import Case
+from vemsolve.cases.load import load_case
+from vemsolve.cases.run import Run, run_case
+from vemsolve.output.folders import staged
+from vemsolve.output.pictures import draw_picture, line_figure, picture_names, run_figures
+from vemsolve.output.storage import save_solution, to_xarray
+from vemsolve.output.style import save_figure, style
+from vemsolve.output.tables import Table, write_text
+from vemsolve.problems.solution import Solution
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Result(Run):
+    """`summary` is the content of summary.json; `solution["velocity"]` is a field."""
+
+    def to_xarray(self) -> xr.Dataset:
+        return to_xarray(self.solution)
+
+    def plot(self, name: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
+        """Draw a field (by default the first), "mesh" or "history"."""
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.subplots(layout="constrained")[1]
+        draw_picture(self, name or picture_names(self)[0], ax, **options)
+        return ax
+
+    def save(self, folder: PathLike, pictures: bool = True) -> list[Path]:
+        """Write what `vemsolve run` writes, all of it or nothing, and return the files."""
+        lines = self.summary["lines"]
+        stems = _line_stems(lines)
+        with staged(Path(folder), last="summary.json") as scratch, style():
+            _log.info("writing the solution")
+            save_solution(self.solution, scratch / "solution.nc", {"case": self.summary["case"]})
+            save_vtu(self.solution, scratch / "solution.vtu")
+            for name, columns in lines.items():
+                write_text(_line_table(columns).csv(), scratch / f"{stems[name]}.csv")
+                if pictures:
+                    save_figure(line_figure(name, columns), scratch / stems[name], ["png"])
+            for name, figure in run_figures(self) if pictures else ():
+                _log.info("drawing the %s", name.replace("_", " "))
+                save_figure(figure, scratch / name, ["png"])
+            text = json.dumps(self.summary, indent=1, allow_nan=False)
+            write_text(text + "\n", scratch / "summary.json")
+            return sorted(Path(folder) / file.name for file in scratch.iterdir())
+
+
+def run(case: Case | PathLike, mesh: Mesh | None = None, **overrides: Any) -> Result:
+    """Solve a case file; keywords such as `order=3` override its keys."""
+    if not isinstance(case, Case):
+        case = load_case(case, overrides)
+    elif overrides:
+        raise TypeError("overrides go with the path of a case file; give them to load_case")
+    return Result(**vars(run_case(case, mesh)))
+
+
+def save_vtu(solution: Solution, path: PathLike) -> None:
+    """Each field at the vertices and as its cell means, for ParaView."""
+    fields = solution.fields.items()
+    at_vertices = {name: field.vertex_values.T for name, field in fields}
+    write_vtu(
+        solution.mesh, path, at_vertices, {name: field.cell_means.T for name, field in fields}
+    )
+
+
+def _line_stems(names: Iterable[str]) -> dict[str, str]:
+    """File names that are safe, and differ even where the file system ignores case."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem = "line_" + re.sub(r"[^\w-]", "_", name)[:40]
+        while stem.lower() in map(str.lower, stems.values()):
+            stem += "_"
+        stems[name] = stem
+    return stems
+
+
+def _line_table(columns: Mapping[str, Any]) -> Table:
+    flat = {}
+    for name, column in columns.items():
+        values = np.array(column, dtype=float)
+        flat |= (
+            {f"{name}_x": values[:, 0], f"{name}_y": values[:, 1]}
+            if values.ndim > 1
+            else {name: values}
+        )
+    return Table(list(flat), np.column_stack(list(flat.values())).tolist())

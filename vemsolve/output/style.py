@@ -1,0 +1,83 @@
+"""The one style of all figures, and files that are the same from run to run."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from meshgen.files import atomic_path
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+TEXT_WIDTH = 6.5  # inches
+
+_SETTINGS: dict[Any, Any] = {
+    # STIX comes with matplotlib and matches Times, so figures look alike on every machine.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "figure.titlesize": 11,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=COLORS),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 4),
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.minor.width": 0.4,
+    "ytick.minor.width": 0.4,
+    "grid.color": "0.88",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "savefig.dpi": 250,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "vemsolve",
+    "text.usetex": False,
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def style() -> AbstractContextManager[None]:
+    """Make, fill and save figures inside this context."""
+    return matplotlib.rc_context(_SETTINGS)
+
+
+def new_figure(
+    columns: int = 1,
+    rows: int = 1,
+    *,
+    width: float | None = None,
+    aspect: float = 0.8,
+    projection: str | None = None,
+) -> tuple[Figure, list[Any]]:
+    """A figure `width` inches wide whose panels have the given ratio of height to width."""
+    width = width or (4.4 if columns == 1 else TEXT_WIDTH)
+    figure = Figure((width, width / columns * aspect * rows), layout="constrained")
+    FigureCanvasAgg(figure)
+    axes = figure.subplots(rows, columns, squeeze=False, subplot_kw={"projection": projection})
+    return figure, list(axes.flat)
+
+
+def save_figure(figure: Figure, stem: Path | str, formats: Sequence[str] = ("pdf", "png")) -> None:
+    with style():
+        for suffix in formats:
+            with atomic_path(f"{stem}.{suffix}") as temporary:
+                figure.savefig(
+                    temporary, metadata=_UNDATED.get(suffix), bbox_inches="tight", pad_inches=0.04
+                )
+
+
+def plain(text: str) -> str:
+    """A user's text for a label, in which a dollar sign starts no formula."""
+    return "".join(sign if sign.isprintable() else " " for sign in text).replace("$", r"\$")

@@ -1,0 +1,90 @@
+"""What the command line shows: progress while it works, and the main figures at the end."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from time import perf_counter
+from typing import Any
+
+# A run that ends sooner than this many seconds needs no account of its progress in a log file.
+_PATIENCE = 2.0
+
+
+class _Handler(logging.Handler):
+    def __init__(self, step: Callable[[str], None], warn: Callable[[str], None]) -> None:
+        super().__init__(logging.INFO)
+        self.step, self.warn = step, warn
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warn(f"warning: {record.getMessage()}")
+        else:
+            self.step(record.getMessage())
+
+
+def _to_stderr(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _live_handler(stack: ExitStack) -> _Handler:
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    display = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
+    task = display.add_task("reading the case", total=None)
+    return _Handler(lambda text: display.update(task, description=text), display.console.out)
+
+
+def _plain_handler(quiet: bool) -> _Handler:
+    started = perf_counter()
+
+    def step(text: str) -> None:
+        if not quiet and (elapsed := perf_counter() - started) > _PATIENCE:
+            _to_stderr(f"[{elapsed:5.1f} s] {text}")
+
+    return _Handler(step, _to_stderr)
+
+
+@contextmanager
+def progress(quiet: bool) -> Iterator[None]:
+    """Show the log of both packages: a live line on a terminal, plain lines elsewhere."""
+    with ExitStack() as stack:
+        live = sys.stderr.isatty() and not quiet
+        handler = _live_handler(stack) if live else _plain_handler(quiet)
+        for logger in map(logging.getLogger, ("vemsolve", "meshgen")):
+            stack.callback(logger.setLevel, logger.level)
+            stack.callback(logger.removeHandler, handler)
+            logger.setLevel(logging.INFO)
+            logger.addHandler(handler)
+        yield
+
+
+def report(summary: Mapping[str, Any]) -> str:
+    """The figures of a run that a reader looks for first."""
+    rows = [(name, f"{summary[name]:,}") for name in ("order", "cells", "unknowns", "iterations")]
+    if "history" in summary:
+        rows.append(("refinements", f"{len(summary['history']) - 1} (limit: {summary['stopped']})"))
+        rows.append(("estimate", _figures(summary["history"][-1]["estimate"])))
+    for section, pattern in (
+        ("errors", "error {}"),
+        ("diagnostics", "{}"),
+        ("fluxes", "flux {}"),
+        ("forces", "force {}"),
+    ):
+        rows += [
+            (pattern.format(name), _figures(value)) for name, value in summary[section].items()
+        ]
+    for probe in summary["probes"][:10]:
+        values = (f"{name} {_figures(v)}" for name, v in probe.items() if name not in ("x", "y"))
+        rows.append((f"at {_figures([probe['x'], probe['y']])}", ", ".join(values)))
+    width = max(len(name) for name, _ in rows)
+    lines = [f"  {name:{width}}  {value}" for name, value in rows]
+    return "\n".join([summary["title"] or summary["problem"], *lines])
+
+
+def _figures(value: float | list[float] | None) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_figures, value))})"
+    return "none" if value is None else f"{value:.6g}"
