@@ -1,0 +1,119 @@
+"""Coefficients, loads and boundary values: numbers or functions of x and y."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vemsolve.errors import InputError
+
+FloatArray: TypeAlias = NDArray[np.floating[Any]]
+IntArray: TypeAlias = NDArray[np.integer[Any]]
+BoolArray: TypeAlias = NDArray[np.bool_]
+Shape: TypeAlias = tuple[int, ...]
+Data: TypeAlias = "float | Callable[..., Any] | Sequence[Data] | FloatArray"
+Requirement: TypeAlias = Literal["finite", "positive", "non-negative", "semidefinite", "a number"]
+
+_SHAPE_NAMES: dict[Shape, str] = {(): "a scalar", (2,): "a vector of 2", (2, 2): "a 2 × 2 matrix"}
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A known field to measure errors against; gradient[i][j] is d value_i / d x_j."""
+
+    value: Data
+    gradient: "Data | None" = None
+
+
+def is_constant(data: Data) -> bool:
+    if isinstance(data, list | tuple):
+        return all(is_constant(entry) for entry in data)
+    return not callable(data)
+
+
+def is_zero(data: Data) -> bool:
+    return is_constant(data) and not np.any(np.asarray(data))
+
+
+def evaluate(data: Data, x: FloatArray, y: FloatArray) -> FloatArray:
+    """Values at the points, components first."""
+    if callable(data):
+        return _stack(data(x, y), x.shape)
+    if is_constant(data):
+        constant = np.asarray(data, dtype=float)
+        return np.broadcast_to(
+            constant.reshape(constant.shape + (1,) * x.ndim), constant.shape + x.shape
+        )
+    assert isinstance(data, Sequence)
+    return np.stack([evaluate(entry, x, y) for entry in data])
+
+
+def _stack(values: Any, points: Shape) -> FloatArray:
+    if isinstance(values, list | tuple):
+        return np.stack([_stack(entry, points) for entry in values])
+    array = np.asarray(values, dtype=float)
+    return array if array.ndim > len(points) else np.broadcast_to(array, points)
+
+
+def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finite") -> Data:
+    """The same data, refused by name wherever they have a wrong shape or value.
+
+    Constants are checked now; functions at every point where they are later evaluated.
+    """
+    shapes = shapes or ((),)
+    if is_constant(data):
+        try:
+            constant = np.asarray(data, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be numbers or functions of x and y") from None
+        if constant.shape == () and constant == 0 and () not in shapes:
+            constant = np.zeros(shapes[0])
+        _check_shape(name, constant.shape, shapes)
+        if _violations(constant, constant.ndim, require).any():
+            raise InputError(f"{name} must be {_wording(require)}, but is {constant.tolist()}")
+        return constant.tolist()
+
+    def function(x: FloatArray, y: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            values = evaluate(data, x, y)
+        rank = values.ndim - x.ndim
+        _check_shape(name, values.shape[:rank], shapes)
+        bad = _violations(values, rank, require)
+        if bad.any():
+            at = tuple(np.argwhere(bad)[0])
+            raise InputError(
+                f"{name} must be {_wording(require)}, but is {values[..., *at].tolist()} "
+                f"at x = {x[at]:.6g}, y = {y[at]:.6g}"
+            )
+        return values
+
+    return function
+
+
+def _check_shape(name: str, shape: Shape, allowed: Sequence[Shape]) -> None:
+    if shape not in allowed:
+        wanted = " or ".join(_SHAPE_NAMES[option] for option in allowed)
+        raise InputError(f"{name} must be {wanted}, not {_SHAPE_NAMES.get(shape, shape)}")
+
+
+def _wording(require: Requirement) -> str:
+    if require == "semidefinite":
+        return "finite, symmetric and positive semidefinite"
+    return require if require in ("finite", "a number") else f"finite and {require}"
+
+
+def _violations(values: FloatArray, rank: int, require: Requirement) -> BoolArray:
+    """For each point, whether the value there breaks the requirement."""
+    good = ~np.isnan(values) if require == "a number" else np.isfinite(values)
+    if require == "positive":
+        good &= values > 0
+    elif require == "non-negative" or (require == "semidefinite" and rank == 0):
+        good &= values >= 0
+    elif require == "semidefinite" and good.all():
+        (a, b), (c, d) = values
+        slack = 1e-12 * (abs(a) + abs(d))
+        least_eigenvalue = (a + d) / 2 - np.hypot((a - d) / 2, b)
+        good &= (abs(b - c) <= slack) & (least_eigenvalue >= -slack)
+    return ~np.asarray(good.all(axis=tuple(range(rank))) if rank else good)

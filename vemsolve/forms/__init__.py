@@ -1,0 +1,1 @@
+"""Weak forms, their assembly, boundary conditions and norms."""

@@ -1,0 +1,127 @@
+"""Essential conditions as fixed unknowns, in a frame that is turned at slip walls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate
+from vemsolve.errors import InputError
+from vemsolve.forms.assembly import Matrix
+from vemsolve.forms.conditions import Parts, Slip, Value, edges_of
+from vemsolve.spaces.quadrature import gauss, lobatto
+from vemsolve.spaces.space import Space, edge_points
+
+# Slip walls that meet at a sharper turn form a corner, where the fluid is at rest.
+CORNER_ANGLE = np.radians(40)
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """The admissible unknowns are values + expand(free unknowns)."""
+
+    fixed: BoolArray
+    values: FloatArray
+    rotation: Matrix | None = None
+
+    def restrict(self, vector: FloatArray) -> FloatArray:
+        return (vector if self.rotation is None else self.rotation.T @ vector)[~self.fixed]
+
+    def restrict_matrix(self, matrix: Matrix) -> Matrix:
+        free = np.flatnonzero(~self.fixed)
+        if self.rotation is None:
+            return sparse.csr_array(matrix)[free][:, free]
+        columns = self.rotation[:, free]
+        return columns.T.tocsr() @ matrix @ columns
+
+    def expand(self, free: FloatArray) -> FloatArray:
+        vector = np.zeros(len(self.fixed))
+        vector[~self.fixed] = free
+        return vector if self.rotation is None else self.rotation @ vector
+
+    def pinned(self, dofs: IntArray) -> "Constraints":
+        """The same, with these unknowns held at zero too."""
+        fixed = self.fixed.copy()
+        fixed[dofs] = True
+        return replace(self, fixed=fixed)
+
+
+def join(constraints: Sequence[Constraints]) -> Constraints:
+    """The constraints of a mixed space, from those of its parts."""
+    rotation = None
+    if any(part.rotation is not None for part in constraints):
+        blocks = [
+            sparse.eye_array(len(part.fixed)) if part.rotation is None else part.rotation
+            for part in constraints
+        ]
+        rotation = sparse.block_diag(blocks, format="csr")
+    fixed = np.concatenate([part.fixed for part in constraints])
+    return Constraints(fixed, np.concatenate([part.values for part in constraints]), rotation)
+
+
+def constrain(space: Space, parts: Parts = (), name: str = "the boundary value") -> Constraints:
+    """Where two values meet at a node the later wins, and any value wins over slip."""
+    fixed, values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
+    if not space.continuous and parts:
+        raise InputError("a discontinuous space takes no boundary conditions")
+    given = [(checked(name, c.data, space.shape), e) for c, e in parts if isinstance(c, Value)]
+    for data, edges in given:
+        nodes, points = space.edge_nodes(edges)
+        dofs = space.node_dofs(nodes)
+        fixed[dofs], values[dofs] = True, evaluate(data, *points)
+    if space.kind == "divergence-free":
+        for data, edges in given:
+            _match_fluxes(space, data, edges, values)
+    walls = edges_of(parts, Slip)
+    if not len(walls):
+        return Constraints(fixed, values)
+    if not space.shape:
+        raise InputError("slip applies to a vector field only")
+    return _with_slip(space, walls, fixed, values)
+
+
+def data_fluxes(space: Space, data: Data, edges: IntArray) -> FloatArray:
+    """The outward flux of given velocities through each edge."""
+    fractions, weights = gauss(8)
+    means = evaluate(data, *edge_points(space.mesh, edges, fractions)) @ weights
+    return (means.T * space.mesh.edge_normals[edges]).sum(axis=1) * space.mesh.edge_lengths[edges]
+
+
+def discrete_fluxes(space: Space, dofs: FloatArray, edges: IntArray) -> FloatArray:
+    """The outward flux of a discrete velocity through each edge."""
+    means = dofs[space.node_dofs(space.edge_nodes(edges)[0])] @ lobatto(space.order + 1)[1]
+    return (means.T * space.mesh.edge_normals[edges]).sum(axis=1) * space.mesh.edge_lengths[edges]
+
+
+def _match_fluxes(space: Space, data: Data, edges: IntArray, values: FloatArray) -> None:
+    """Give each edge the data's own flux; a mismatch would show as divergence."""
+    missing = data_fluxes(space, data, edges) - discrete_fluxes(space, values, edges)
+    midpoints = space.node_dofs(space.edge_nodes(edges)[0][:, 1])
+    simpson_weights = 2 / 3 * space.mesh.edge_lengths[edges]
+    values[midpoints] += space.mesh.edge_normals[edges].T * missing / simpson_weights
+
+
+def _with_slip(space: Space, walls: IntArray, fixed: BoolArray, values: FloatArray) -> Constraints:
+    mesh = space.mesh
+    on_edges = space.edge_nodes(walls)[0]
+    nodes, position = np.unique(on_edges, return_inverse=True)
+    position = position.reshape(on_edges.shape)
+    # Weighted by length, a vertex's normal lets no net flow through its two edges.
+    normals, unit_sum = np.zeros((2, len(nodes), 2))
+    unit = mesh.edge_normals[walls, None]
+    np.add.at(normals, position, unit * mesh.edge_lengths[walls, None, None])
+    np.add.at(unit_sum, position, unit)
+    straightness = np.hypot(*unit_sum.T) / np.bincount(position.ravel())
+    first, second = space.node_dofs(nodes)
+    fixed[second[straightness < np.cos(CORNER_ANGLE / 2)]] = True
+    sliding = ~fixed[second]
+    fixed[first] = True
+
+    # At a sliding node the first unknown becomes the normal component, the second the tangential.
+    first, second = first[sliding], second[sliding]
+    cosine, sine = normals[sliding].T / np.hypot(*normals[sliding].T)
+    diagonal = np.ones(space.size)
+    diagonal[first] = diagonal[second] = cosine
+    turn = sparse.coo_array((sine, (second, first)), shape=(space.size, space.size))
+    return Constraints(fixed, values, (sparse.diags_array(diagonal) + turn - turn.T).tocsr())

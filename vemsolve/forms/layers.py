@@ -1,0 +1,147 @@
+"""Quadrature that finds thin layers in the data and resolves them.
+
+Each patch is sampled on a grid that includes its rim, which is where a layer too thin for a
+Gauss rule shows. The highest Legendre modes of the samples say in which direction to halve it.
+"""
+
+import logging
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from vemsolve.data import BoolArray, Data, FloatArray, IntArray, evaluate, is_constant
+from vemsolve.forms.assembly import Region
+from vemsolve.forms.measures import Piece
+from vemsolve.spaces.batches import Batch
+from vemsolve.spaces.quadrature import bilinear_shapes, lobatto, patch_jacobians
+from vemsolve.spaces.space import Space
+
+logger = logging.getLogger(__name__)
+
+SAMPLES = 5
+PATCHES_PER_CHUNK = 2048
+MAX_PATCHES_PER_BATCH = 2**19
+MAX_DEPTH = 40
+# Patches wider than this share of the domain are halved, so that no feature hides in them.
+COARSEST = 1 / 32
+# Times the tolerance: roughness is ignored below these shares of the data's integral over the
+# cell, and of their typical size. The first ends the refinement at a true jump.
+SHARE_OF_CELL, SHARE_OF_TYPICAL = 1e-3, 1e-4
+
+
+def resolve_layers(space: Space, data: Sequence[Data], tolerance: float) -> Region:
+    """A region that covers the mesh with patches on which all the data are smooth."""
+    varying = [entry for entry in data if not is_constant(entry)]
+    if not varying:
+        return [Piece(index) for index in range(len(space.batches))]
+    typical = sum(_typical_size(batch, varying) for batch in space.batches) / space.mesh.area
+    floor = SHARE_OF_TYPICAL * tolerance * np.asarray(typical)[:, None]
+    widest = COARSEST * space.mesh.diameter
+    return [
+        piece
+        for index, batch in enumerate(space.batches)
+        for piece in _subdivide(index, batch, varying, tolerance, floor, widest)
+    ]
+
+
+def _sample(data: Sequence[Data], points: FloatArray) -> FloatArray:
+    shape = points.shape[1:]
+    return np.concatenate([evaluate(entry, *points).reshape(-1, *shape) for entry in data])
+
+
+def _typical_size(batch: Batch, data: Sequence[Data]) -> FloatArray:
+    inside = batch.patches[:, :, 0] @ np.full(4, 0.25) + batch.centroids
+    return abs(_sample(data, inside)) @ batch.areas
+
+
+@cache
+def _probe() -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Shape functions at the samples, their weights, and the map to Legendre modes."""
+    points, weights = lobatto(SAMPLES)
+    # Just inside the rim, so that a jump along an edge or a singular corner is not sampled.
+    points = 0.5 + (points - 0.5) * (1 - 1e-9)
+    modes = np.linalg.inv(legendre.legvander(2 * points - 1, SAMPLES - 1))
+    return bilinear_shapes(points), np.outer(weights, weights).ravel(), np.kron(modes, modes)
+
+
+def _roughness(patches: FloatArray, data: Sequence[Data]) -> FloatArray:
+    """Mean size, variation and the two directions' highest modes: (4, data, patches)."""
+    shapes, weights, to_modes = _probe()
+    first, second = np.divmod(np.arange(SAMPLES**2), SAMPLES)
+    groups = np.array([first + second > 0, first >= SAMPLES - 2, second >= SAMPLES - 2], float)
+    chunks = []
+    for start in range(0, patches.shape[1], PATCHES_PER_CHUNK):
+        values = _sample(data, patches[:, start : start + PATCHES_PER_CHUNK] @ shapes)
+        sums = groups @ abs(to_modes @ values.transpose(0, 2, 1))
+        chunks.append(np.concatenate([(abs(values) @ weights)[None], sums.transpose(1, 0, 2)]))
+    return np.concatenate(chunks, axis=2)
+
+
+def _subdivide(
+    index: int,
+    batch: Batch,
+    data: Sequence[Data],
+    tolerance: float,
+    floor: FloatArray,
+    widest: float,
+) -> Region:
+    cells = len(batch.cells)
+    patches = batch.patches
+    rows = np.repeat(np.arange(cells), patches.shape[2])
+    patches = patches.reshape(2, -1, 4)
+    subdivided = np.zeros(cells, dtype=bool)
+    settled_mass = np.zeros((len(floor), cells))
+    kept_rows, kept_patches = [], []
+    for depth in range(MAX_DEPTH + 1):
+        areas = patch_jacobians(patches) @ np.full(4, 0.25)
+        size, variation, *tails = _roughness(patches + batch.centroids[:, rows, None], data)
+        mass = settled_mass + [np.bincount(rows, part * areas, cells) for part in size]
+        threshold = np.maximum(tolerance * variation, floor)
+        negligible = SHARE_OF_CELL * tolerance * mass[:, rows]
+        rough = np.array([(tail > threshold) & (tail * areas > negligible) for tail in tails])
+        halve = np.asarray(rough.any(axis=1))
+        if batch.diameters.max() > widest:
+            halve |= _widths(patches) > widest
+        split = halve[0] | halve[1]
+        count = sum(map(len, kept_rows)) + len(rows) + 3 * split.sum()
+        if split.any() and (depth == MAX_DEPTH or count > MAX_PATCHES_PER_BATCH):
+            logger.warning("the data vary too finely for the quadrature to resolve on this mesh")
+            split[:] = False
+        subdivided[rows[split]] = True
+        if not subdivided.any():
+            return [Piece(index)]
+        keep = ~split & subdivided[rows]
+        kept_rows.append(rows[keep])
+        kept_patches.append(patches[:, keep])
+        if not split.any():
+            break
+        settled_mass += [np.bincount(rows[keep], (part * areas)[keep], cells) for part in size]
+        patches, parents = _halved(patches[:, split], halve[:, split])
+        rows = rows[split][parents]
+
+    rows, patches = np.concatenate(kept_rows), np.concatenate(kept_patches, axis=1)
+    chunks = (slice(i, i + PATCHES_PER_CHUNK) for i in range(0, len(rows), PATCHES_PER_CHUNK))
+    whole = [] if subdivided.all() else [Piece(index, np.flatnonzero(~subdivided))]
+    return whole + [Piece(index, rows[part], patches=patches[:, part, None]) for part in chunks]
+
+
+def _widths(patches: FloatArray) -> FloatArray:
+    lengths = np.hypot(*(np.roll(patches, -1, axis=2) - patches))
+    return np.maximum(lengths[:, :2], lengths[:, 2:]).T
+
+
+def _halved(patches: FloatArray, halve: BoolArray) -> tuple[FloatArray, IntArray]:
+    """The patches cut in the marked directions, and the parent of each."""
+    parents = np.arange(patches.shape[1])
+    near_halves = np.array([[1, 0, 0, 1], [1, 1, 0, 0]], dtype=bool)
+    for direction, opposite in enumerate(([1, 0, 3, 2], [3, 2, 1, 0])):
+        cut = halve[direction, parents]
+        whole = patches[:, cut]
+        middle = (whole + whole[:, :, opposite]) / 2
+        near = near_halves[direction]
+        halves = [np.where(near, whole, middle), np.where(near, middle, whole)]
+        patches = np.concatenate([patches[:, ~cut], *halves], axis=1)
+        parents = np.concatenate([parents[~cut], parents[cut], parents[cut]])
+    return patches, parents

@@ -1,0 +1,84 @@
+"""The stabilising forms S((I − Π)u, (I − Π)v), and the recipes for S."""
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from vemsolve.data import FloatArray
+from vemsolve.errors import InputError
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.local import Local
+from vemsolve.spaces.elements import elliptic_projector
+
+# A user's recipe maps the vertices (cells, n, 2), relative to each centroid, and the consistency
+# matrices (cells, N, N) to S: its diagonal (cells, N) or all of it (cells, N, N).
+Recipe: TypeAlias = (
+    Literal["dofi-dofi", "diagonal"] | Callable[[FloatArray, FloatArray], FloatArray]
+)
+Projector: TypeAlias = Literal["elliptic", "l2", "elliptic-lower"]
+
+
+def stabilize(
+    u: Argument, v: Argument, weight: FloatArray, recipe: Recipe, projector: Projector
+) -> Local:
+    """The form for each block of u, with one weight (cells, 1, 1) for each cell."""
+    if u._space.elements is not v._space.elements or u._space.copies != v._space.copies:
+        raise InputError("a stabilisation needs two functions of the same space")
+    if u._role == "test":
+        u, v = v, u
+    remainder = u._element.remainder(_projector(u, projector))
+    matrix = _recipe_matrix(u, recipe, projector)
+
+    def weighted(dofs: FloatArray) -> FloatArray:
+        if matrix is None:
+            return weight * dofs
+        return weight * (matrix @ dofs if matrix.ndim == 3 else matrix[:, :, None] * dofs)
+
+    local, transposed = Local(), remainder.transpose(0, 2, 1)
+    stiffness = transposed @ weighted(remainder) if u._role else None
+    for copy in range(u._space.copies):
+        test = v._first_block + copy
+        if stiffness is not None:
+            local.accumulate((test, u._first_block + copy), stiffness)
+        if u._dofs is not None:
+            left = weighted(remainder @ u._local_dofs[copy])
+            if v._role:
+                local.accumulate((test, None), (transposed @ left)[..., 0])
+            else:
+                right = remainder @ v._local_dofs[copy]
+                local.accumulate((None, None), (left * right).sum(axis=(1, 2)))
+    return local
+
+
+def _projector(u: Argument, name: Projector) -> FloatArray:
+    element, order = u._element, u._space.order
+    if name in ("elliptic", "l2"):
+        return element.elliptic if name == "elliptic" else element.l2
+    if name != "elliptic-lower" or u._space.kind not in ("scalar", "vector"):
+        raise InputError(f"a {u._space.kind} space has no projector {name!r}")
+    batch, lower = u._measure._batch, element.basis.truncated(order - 1)
+    at_nodes = element.polynomial_dofs[:, : order * batch.corners.shape[1], 0]
+    return elliptic_projector(batch, lower, element.gradient[:, 0], at_nodes)[:, None]
+
+
+def _recipe_matrix(u: Argument, recipe: Recipe, projector: Projector) -> FloatArray | None:
+    if recipe == "dofi-dofi":
+        return None
+    batch, element = u._measure._batch, u._element
+    cells, count = element.dofs.shape
+    if projector == "l2":
+        rows = element.l2.reshape(cells, -1, count)
+    else:
+        rows = element.gradient.reshape(cells, -1, count) * np.sqrt(batch.areas)[:, None, None]
+    if recipe == "diagonal":
+        return np.maximum(1, (rows**2).sum(axis=1))
+    if not callable(recipe):
+        raise InputError(f"stabilization must be dofi-dofi, diagonal or a function, not {recipe!r}")
+    matrix = np.asarray(recipe(batch.vertices.transpose(1, 2, 0), rows.transpose(0, 2, 1) @ rows))
+    if matrix.shape not in ((cells, count), (cells, count, count)):
+        raise InputError(
+            f"the stabilization returned shape {matrix.shape}, "
+            f"not {(cells, count)} or {(cells, count, count)}"
+        )
+    return matrix

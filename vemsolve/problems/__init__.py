@@ -1,0 +1,1 @@
+"""The equations, each written as its discrete forms."""

@@ -1,0 +1,209 @@
+"""What every incompressible flow needs at its boundary: constraints, the pressure's level, forces."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vemsolve.data import BoolArray, Data, Exact, FloatArray, IntArray, evaluate, is_zero
+from vemsolve.errors import InputError
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.assembly import (
+    Matrix,
+    along_edges,
+    assemble_matrix,
+    assemble_vector,
+    integrate,
+    integrate_sides,
+)
+from vemsolve.forms.conditions import Flux, Outflow, Parts, Slip, Value, edges_of
+from vemsolve.forms.constraints import Constraints, constrain, data_fluxes, discrete_fluxes, join
+from vemsolve.forms.context import Edge
+from vemsolve.forms.local import Local
+from vemsolve.forms.natural import flux_load
+from vemsolve.forms.norms import error_degree
+from vemsolve.forms.terms import Tensor
+from vemsolve.problems.problem import pieces, singular
+from vemsolve.spaces.field import Field
+from vemsolve.spaces.quadrature import lobatto
+from vemsolve.spaces.space import MixedSpace, Space
+
+# The net flux into a closed domain may be this share of the flux in and out.
+NET_FLUX_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class FlowBoundary:
+    """The conditions on one velocity–pressure pair. Vectors hold the velocity, then the pressure.
+
+    In a closed piece of the mesh one pressure unknown is pinned and the mean is taken off
+    afterwards, which equals a Lagrange multiplier and keeps the matrix sparse.
+    """
+
+    velocity: Space
+    pressure: Space
+    parts: Parts
+    viscosity: Data
+    name: str = "velocity"
+
+    @cached_property
+    def _pieces(self) -> IntArray:
+        return pieces(self.velocity.mesh)
+
+    def _edge_pieces(self, edges: IntArray) -> IntArray:
+        return self._pieces[self.velocity.mesh.edge_cells[edges, 0]]
+
+    def _by_piece(self, edges: IntArray, values: FloatArray) -> FloatArray:
+        return np.bincount(self._edge_pieces(edges), values, self._pieces.max() + 1)
+
+    @cached_property
+    def _closed(self) -> BoolArray:
+        open_edges = edges_of(self.parts, Flux, Outflow)
+        return self._by_piece(open_edges, np.ones(len(open_edges))) == 0
+
+    @cached_property
+    def closed_cells(self) -> IntArray:
+        """For each cell the number of its piece, or −1 where an outflow sets the pressure."""
+        return np.where(self._closed[self._pieces], self._pieces, -1)
+
+    @cached_property
+    def _pressure_pieces(self) -> IntArray:
+        """The piece in which each unknown of the constant pressure 1 is 1, else −1."""
+        space, piece = self.pressure, np.full(self.pressure.size, -1)
+        nodes_per_corner = space.order if space.continuous else 0
+        for batch, element in zip(space.batches, space.elements, strict=True):
+            nodes_and_mean = element.dofs[:, : nodes_per_corner * batch.corners.shape[1] + 1]
+            piece[nodes_and_mean] = self.closed_cells[batch.cells, None]
+        return piece
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        velocity = constrain(self.velocity, self.parts, f"the boundary value of {self.name}")
+        self._refuse_net_flux()
+        found, first = np.unique(self._pressure_pieces, return_index=True)
+        return join([velocity, constrain(self.pressure).pinned(first[found >= 0])])
+
+    def require_held(self, resisted: BoolArray) -> None:
+        """Refuse a piece that can drift as a whole: no wall holds it and no cell resists."""
+        mesh = self.velocity.mesh
+        walls, slip = edges_of(self.parts, Value), edges_of(self.parts, Slip)
+        nx, ny = mesh.edge_normals[slip].T
+        xx, xy, yy = (self._by_piece(slip, product) for product in (nx * nx, nx * ny, ny * ny))
+        held = xx * yy - xy**2 > 1e-10 * (xx + yy) ** 2
+        held[self._edge_pieces(walls)] = held[self._pieces[resisted]] = True
+        if not held.all():
+            raise singular(mesh, ~held[self._pieces], f"no edge with a given {self.name}")
+
+    def _refuse_net_flux(self) -> None:
+        mesh = self.velocity.mesh
+        net, gross, speed = np.zeros((3, len(self._closed)))
+        for condition, edges in self.parts:
+            if isinstance(condition, Value) and not is_zero(condition.data):
+                fluxes = data_fluxes(self.velocity, condition.data, edges)
+                sizes = np.hypot(*evaluate(condition.data, *mesh.edge_midpoints[edges].T))
+                net += self._by_piece(edges, fluxes)
+                gross += self._by_piece(edges, abs(fluxes))
+                speed += self._by_piece(edges, sizes * mesh.edge_lengths[edges])
+        round_off = 1e-6 * speed + 1e-12 * self._data_scale()
+        leaking = self._closed & (abs(net) > NET_FLUX_TOLERANCE * gross + round_off)
+        if leaking.any():
+            raise InputError(
+                f"the boundary values of {self.name} give a net flux of {-net[leaking][0]:.4g} "
+                "into a closed domain: balance them, or make a part of the boundary an outflow"
+            )
+
+    def _data_scale(self) -> float:
+        """A flux typical of the data inside the domain, for data that vanish on its boundary."""
+        mesh = self.velocity.mesh
+        inside = mesh.vertices[mesh.triangles[:: 1 + len(mesh.triangles) // 100]].mean(axis=1)
+        with np.errstate(all="ignore"):
+            sizes = [
+                abs(evaluate(c.data, *inside.T)) for c, _ in self.parts if isinstance(c, Value)
+            ]
+        return mesh.diameter * max((np.median(np.nan_to_num(size)) for size in sizes), default=0)
+
+    @cached_property
+    def load(self) -> FloatArray:
+        """Given tractions, and the interpolated data's net flux spread evenly as a source."""
+        mesh = self.velocity.mesh
+        edges = edges_of(self.parts, Value, Slip)
+        net = self._by_piece(edges, discrete_fluxes(self.velocity, self.constraints.values, edges))
+        rate = (self._closed * net / np.bincount(self._pieces, mesh.areas))[self._pieces]
+        source = assemble_vector(
+            lambda q, cell: cell.integral(cell.constant(rate) * q.value), self.pressure
+        )
+        tractions = flux_load(self.velocity, self.parts, f"the boundary flux of {self.name}")
+        return np.concatenate([tractions, source])
+
+    def wall_curvature(self, u: Argument, v: Argument, edge: Edge) -> Local:
+        """∫ μ (n · ∂u/∂t)(t · v), with which a curved slip wall is free of shear stress."""
+        bending = edge.normal @ u.tangential_derivative * (edge.tangent @ v.trace)
+        return edge.integral(edge.at(self.viscosity) * bending)
+
+    def slip_matrix(self, space: MixedSpace, index: int = 0) -> Matrix:
+        return assemble_matrix(
+            lambda u, v, edge: self.wall_curvature(u[index], v[index], edge),
+            space,
+            over=along_edges(self.velocity, edges_of(self.parts, Slip)),
+        )
+
+    def fields(self, dofs: FloatArray) -> tuple[Field, Field]:
+        """Velocity and pressure, the latter with mean zero in each closed piece."""
+        velocity, pressure = np.split(dofs, [self.velocity.size])
+        areas = self.velocity.mesh.areas
+        totals = Field(self.pressure, pressure).cell_means * areas
+        means = np.bincount(self._pieces, totals) / np.bincount(self._pieces, areas)
+        pressure = pressure - np.append(means, 0)[self._pressure_pieces]
+        return Field(self.velocity, velocity), Field(self.pressure, pressure)
+
+    def edge_forces(
+        self, dofs: FloatArray, residual: Callable[[FloatArray], FloatArray]
+    ) -> FloatArray:
+        """The fluid's force on each boundary edge.
+
+        The momentum residual at a boundary node is the force there, to twice the order of the
+        stress. The stress serves only to share a vertex's force between its two edges.
+        """
+        mesh, space = self.velocity.mesh, self.velocity
+        edges = mesh.boundary_edges
+        velocity, pressure = self.fields(dofs)
+
+        def tractions(edge: Edge) -> list[Tensor]:
+            u, mu = edge.known(velocity), edge.at(self.viscosity)
+            pseudo = mu * (u.grad @ edge.normal) - edge.known(pressure).value * edge.normal
+            # Since div u = 0, (∇u)ᵀn is the derivative along the edge, turned by a right angle.
+            along_x, along_y = mu * u.tangential_derivative
+            return [*pseudo, -along_y, along_x]
+
+        pseudo, transposed = integrate_sides(tractions, space, mesh.edge_corners[edges, 0]).reshape(
+            2, 2, -1
+        )
+        nodal = space.node_dofs(space.edge_nodes(edges)[0])
+        weights = lobatto(space.order + 1)[1]
+        lengths = np.broadcast_to(mesh.edge_lengths[edges, None], nodal.shape)
+        defect = residual(np.concatenate([velocity.dofs, pressure.dofs]))[: space.size]
+        defect = defect - np.bincount(
+            nodal.ravel(), (pseudo[..., None] * weights).ravel(), space.size
+        )
+        shares = lengths / np.bincount(nodal.ravel(), lengths.ravel())[nodal]
+        return -(pseudo + transposed + (shares * defect[nodal]).sum(axis=2)).T
+
+
+def levelled(exact: Exact, space: Space, closed_cells: IntArray) -> Exact:
+    """An exact pressure less its mean, where the computed one has mean zero."""
+    mesh, closed = space.mesh, closed_cells >= 0
+    if not closed.any():
+        return Exact(exact.value)
+    totals = integrate(lambda cell: cell.at(exact.value), space, degree=error_degree(space))
+    piece = closed_cells + 1
+    areas = np.bincount(piece, mesh.areas)
+    means = np.bincount(piece, totals * closed) / np.where(areas > 0, areas, 1)
+
+    def value(x: FloatArray, y: FloatArray) -> FloatArray:
+        if piece.min() == piece.max():
+            return evaluate(exact.value, x, y) - means[piece[0]]
+        cells = mesh.locate(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+        return evaluate(exact.value, x, y) - means[piece[cells]]
+
+    return Exact(value)

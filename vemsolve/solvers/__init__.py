@@ -1,0 +1,1 @@
+"""Linear and nonlinear solvers, each of which checks what it returns."""

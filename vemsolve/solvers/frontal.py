@@ -1,0 +1,153 @@
+"""Multifrontal LU on a nested dissection.
+
+Each part of the dissection eliminates its own unknowns from one dense matrix, its front, and
+hands the Schur complement to its parent. Nearly all the work is then dense matrix products, which
+run an order of magnitude faster than SuperLU's kernels.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.linalg import LinAlgError
+from scipy import sparse
+from scipy.linalg import get_lapack_funcs
+
+from vemsolve.data import FloatArray, IntArray
+from vemsolve.forms.assembly import Matrix
+from vemsolve.solvers.dissection import Dissection
+
+# Fronts start from this and not from zero: fill that decays with distance would otherwise reach
+# the subnormal numbers, on which processors are a hundred times slower. The matrix is of order 1.
+BACKGROUND = {np.float32: 1e-14, np.float64: 1e-100}
+
+
+class FrontalFactors:
+    """Raises LinAlgError for a singular front, or a matrix that the dissection does not fit."""
+
+    def __init__(
+        self, matrix: Matrix, dissection: Dissection, dtype: type[np.float32 | np.float64]
+    ) -> None:
+        self._dtype = dtype
+        self._order, parts, starts = _elimination_order(dissection)
+        self._fronts: list[tuple[slice, IntArray, FloatArray, FloatArray]] = []
+        right, below = _split(matrix, self._order, starts, dtype)
+        local = np.empty(len(self._order), dtype=np.intp)
+        waiting: list[tuple[int, IntArray, FloatArray]] = []
+        for part, (start, end) in zip(parts, pairwise(starts), strict=True):
+            children = []
+            while waiting and _is_inside(waiting[-1][0], part):
+                children.append(waiting.pop())
+            rows, columns, values = right.of(start, end)
+            lower_columns, lower_rows, lower_values = below.of(start, end)
+            touched = np.concatenate([columns, lower_rows, *(child[1] for child in children)])
+            if len(touched) and touched.min() < start:
+                raise LinAlgError("the matrix couples unknowns that share no cell")
+            halo = _distinct(touched[touched >= end], local)
+            own, size = end - start, end - start + len(halo)
+            local[start:end], local[halo] = np.arange(own), np.arange(own, size)
+            front = np.full((size, size), BACKGROUND[dtype], dtype=dtype)
+            front[rows, local[columns]] = values
+            front[local[lower_rows], lower_columns] = lower_values
+            for _, unknowns, complement in children:
+                _extend_add(front, local[unknowns], complement)
+            forward, backward, complement = _eliminate(front, own)
+            self._fronts.append((slice(start, end), halo, forward, backward))
+            if len(halo):
+                waiting.append((part, halo, complement))
+        if waiting:
+            raise LinAlgError("the matrix couples unknowns that share no cell")
+
+    def solve(self, rhs: FloatArray) -> FloatArray:
+        work = rhs[self._order].astype(self._dtype) + self._dtype(BACKGROUND[self._dtype])
+        for own, halo, forward, _ in self._fronts:
+            values = forward.dot(work[own])
+            count = len(values) - len(halo)
+            work[own] = values[:count]
+            work[halo] -= values[count:]
+        for own, halo, _, backward in reversed(self._fronts):
+            work[own] -= backward.dot(work[halo])
+        solution = np.empty(len(rhs))
+        solution[self._order] = work
+        return solution
+
+
+class _Entries:
+    """A compressed matrix read out by ranges of its major index."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.pointers, self.minor, self.values = matrix.indptr, matrix.indices, matrix.data
+        self.counts = np.diff(matrix.indptr)
+
+    def of(self, start: int, end: int) -> tuple[IntArray, IntArray, FloatArray]:
+        span = slice(self.pointers[start], self.pointers[end])
+        major = np.arange(end - start).repeat(self.counts[start:end])
+        return major, self.minor[span].astype(np.intp), self.values[span]
+
+
+def _elimination_order(dissection: Dissection) -> tuple[IntArray, list[int], list[int]]:
+    """Children before parents: the order, the parts in turn, and where each one starts."""
+    parts = dissection.parts
+    levels = np.frexp(parts)[1]
+    heights = levels.max() - levels
+    last_leaves = ((parts + 1) << heights) - 1
+    order = np.lexsort((dissection.positions, last_leaves * 64 + heights))
+    starts = np.flatnonzero(np.diff(parts[order], prepend=0, append=0))
+    return order, parts[order[starts[:-1]]].tolist(), starts.tolist()
+
+
+def _is_inside(part: int, other: int) -> bool:
+    return part > other and part >> (part.bit_length() - other.bit_length()) == other
+
+
+def _split(
+    matrix: Matrix, order: IntArray, starts: list[int], dtype: type
+) -> tuple[_Entries, _Entries]:
+    """By rows the entries in and right of the diagonal blocks; by columns those below them."""
+    rank = np.empty(len(order), dtype=matrix.indices.dtype)
+    rank[order] = np.arange(len(order))
+    arrays = matrix.data.astype(dtype, copy=False), rank[matrix.indices], matrix.indptr
+    right = sparse.csr_array(arrays, shape=matrix.shape)[order]
+    block_starts = np.repeat(np.array(starts[:-1], dtype=rank.dtype), np.diff(starts))
+    is_below = right.indices < np.repeat(block_starts, np.diff(right.indptr))
+    below = sparse.csr_array(
+        (right.data * is_below, right.indices.copy(), right.indptr.copy()), shape=matrix.shape
+    )
+    right.data *= ~is_below
+    below.eliminate_zeros()
+    right.eliminate_zeros()
+    return _Entries(right), _Entries(below.tocsc())
+
+
+def _distinct(values: IntArray, scratch: IntArray) -> IntArray:
+    """np.unique, without sorting the many repeats."""
+    positions = np.arange(len(values))
+    scratch[values] = positions
+    return np.sort(values[scratch[values] == positions])
+
+
+def _extend_add(front: FloatArray, where: IntArray, complement: FloatArray) -> None:
+    if len(where) > 100:
+        # Unknowns are sorted along the cuts, so a large child lands in a few solid blocks.
+        breaks = [0, *(np.flatnonzero(np.diff(where) != 1) + 1).tolist(), len(where)]
+        if len(breaks) * 30 < len(where):
+            runs = [(slice(a, b), slice(where[a], where[a] + b - a)) for a, b in pairwise(breaks)]
+            for child_rows, rows in runs:
+                for child_columns, columns in runs:
+                    front[rows, columns] += complement[child_rows, child_columns]
+            return
+    flat = (where * len(front))[:, None] + where
+    np.add.at(front.reshape(-1), flat.reshape(-1), complement.reshape(-1))
+
+
+def _eliminate(front: FloatArray, own: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """For [[A, B], [C, D]]: [A⁻¹; C A⁻¹], A⁻¹B and D − C A⁻¹B."""
+    factor, invert = get_lapack_funcs(("getrf", "getri"), dtype=front.dtype)
+    lu, pivots, singular = factor(front[:own, :own])
+    if singular:
+        raise LinAlgError("a front is singular")
+    forward = np.empty((len(front), own), dtype=front.dtype)
+    forward[:own] = invert(lu, pivots, lwork=64 * own, overwrite_lu=True)[0]
+    np.matmul(front[own:, :own], forward[:own], out=forward[own:])
+    backward = forward[:own] @ front[:own, own:]
+    complement = front[own:, :own] @ backward
+    return forward, backward, np.subtract(front[own:, own:], complement, out=complement)

@@ -1,0 +1,169 @@
+"""The one way in which linear systems are solved.
+
+Factors only ever precondition GMRES, and the true residual decides. So they may be old, or in
+single precision, or of a slightly shifted matrix; when they fall short, better ones are made.
+"""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+from numpy.linalg import LinAlgError
+from scipy import sparse
+
+from vemsolve.data import FloatArray
+from vemsolve.errors import SolveError
+from vemsolve.forms.assembly import Matrix
+from vemsolve.solvers.dissection import Dissection
+from vemsolve.solvers.frontal import FrontalFactors
+from vemsolve.solvers.krylov import gmres
+
+logger = logging.getLogger(__name__)
+
+# Below this many unknowns SuperLU is as fast as the frontal solver.
+SMALL = 2000
+GMRES_STEPS = 10
+# Round-off leaves a residual in proportion to the solution. That is accepted, but only up to a
+# share of the right-hand side: a singular system answers with a huge solution.
+ROUND_OFF, LARGEST_RESIDUAL = 2e-15, 1e-5
+# A zero pressure block gets this on its diagonal, so that every front can be eliminated.
+SADDLE_SHIFT = 1e-7
+
+
+class _Factors(Protocol):
+    def solve(self, rhs: FloatArray) -> FloatArray: ...
+
+
+class LinearSolver:
+    """Solves with one matrix, or with a sequence of similar ones that `update` brings."""
+
+    def __init__(self, matrix: Matrix, dissection: Dissection | None = None) -> None:
+        self._matrix = sparse.csr_array(matrix, dtype=float)
+        self._dissection = dissection
+        self._factors: _Factors | None = None
+        self._current = False
+        self._method = 0
+        self.factorizations = 0
+        # Residuals are measured with unit diagonal, which takes the units out of them.
+        self.scale = _equilibration(self._matrix)
+
+    def update(self, matrix: Matrix) -> None:
+        self._matrix = sparse.csr_array(matrix, dtype=float)
+        self._current = False
+        scale = _equilibration(self._matrix)
+        if np.any(abs(np.log2(scale / self.scale)) > 2):
+            self._factors, self.scale = None, scale
+
+    def solve(self, rhs: FloatArray, tolerance: float = 1e-13) -> FloatArray:
+        """The solution to this relative residual, or to round-off; else a SolveError."""
+        if not np.isfinite(rhs).all():
+            raise SolveError("the right-hand side of a linear system is not finite")
+        scaled = self.scale * rhs
+        largest = abs(scaled).max(initial=0)
+        if largest == 0:
+            return np.zeros(len(rhs))
+        methods, reached = self._methods(), 1.0
+        while self._method < len(methods):
+            try:
+                if self._factors is None:
+                    self._current = True
+                    self.factorizations += 1
+                    self._factors = methods[self._method]()
+                solution, reached = self._iterate(scaled / largest, tolerance)
+                if solution is not None:
+                    return self.scale * solution * largest
+            except LinAlgError as error:
+                logger.debug("factorisation failed: %s", error)
+            self._factors = None
+            if self._current:
+                self._method += 1
+            else:
+                scale = _equilibration(self._matrix)
+                scaled, self.scale = scale * rhs, scale
+        self._method = 0
+        raise SolveError(
+            f"a linear system of {len(rhs)} unknowns is singular or too ill conditioned: "
+            f"its relative residual stays at {reached:.1e}"
+        )
+
+    def _iterate(self, rhs: FloatArray, tolerance: float) -> tuple[FloatArray | None, float]:
+        assert self._factors is not None
+
+        def operator(vector: FloatArray) -> FloatArray:
+            return self.scale * (self._matrix @ (self.scale * vector))
+
+        size = remaining = float(np.linalg.norm(rhs))
+        solution, residual, goal = np.zeros(len(rhs)), rhs, tolerance * size
+        with np.errstate(all="ignore"):
+            while True:
+                # Each cycle asks for no more than its own round-off lets it deliver.
+                aim = max(goal / 2, 1e-7 * remaining)
+                solution += gmres(operator, self._factors.solve, residual, aim, GMRES_STEPS)
+                residual = rhs - operator(solution)
+                previous, remaining = remaining, float(np.linalg.norm(residual))
+                floor = min(ROUND_OFF * float(np.linalg.norm(solution)), LARGEST_RESIDUAL * size)
+                goal = max(tolerance * size, floor)
+                if remaining <= goal:
+                    return solution, remaining / size
+                if not remaining < max(1e-2 * previous, 10 * aim) or not remaining < previous / 2:
+                    stalled_at_round_off = remaining <= min(100 * floor, LARGEST_RESIDUAL * size)
+                    return solution if stalled_at_round_off else None, remaining / size
+
+    def _methods(self) -> list[Callable[[], _Factors]]:
+        """From the fastest to the most robust."""
+        if self._matrix.shape[0] <= SMALL:
+            return [self._pivoted]
+        if self._dissection is None:
+            return [self._unpivoted, self._pivoted]
+        double = [partial(self._frontal, np.float64), self._pivoted]
+        saddle = not self._matrix.diagonal().all()
+        return double if saddle else [partial(self._frontal, np.float32), *double]
+
+    def _scaled(self, shift: float, dtype: type = np.float64) -> Matrix:
+        matrix, scale = self._matrix, self.scale
+        values = scale[matrix.indices]
+        values *= matrix.data
+        values *= np.repeat(scale, np.diff(matrix.indptr))
+        arrays = values.astype(dtype, copy=False), matrix.indices, matrix.indptr
+        scaled = sparse.csr_array(arrays, shape=matrix.shape)
+        empty = matrix.diagonal() == 0
+        return scaled + sparse.diags_array(shift * empty) if shift and empty.any() else scaled
+
+    def _frontal(self, dtype: type[np.float32 | np.float64]) -> _Factors:
+        assert self._dissection is not None
+        logger.info("factorising a system of %d unknowns", len(self.scale))
+        return FrontalFactors(self._scaled(SADDLE_SHIFT, dtype), self._dissection, dtype)
+
+    def _unpivoted(self) -> _Factors:
+        return _superlu(
+            self._scaled(SADDLE_SHIFT),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
+
+    def _pivoted(self) -> _Factors:
+        return _superlu(self._scaled(0.0))
+
+
+def _superlu(matrix: Matrix, **options: object) -> _Factors:
+    from scipy.sparse.linalg import splu  # slow to import, and large systems never need it
+
+    try:
+        return splu(matrix.tocsc(), **options)
+    except RuntimeError as error:
+        raise LinAlgError(str(error)) from None
+
+
+def _equilibration(matrix: Matrix) -> FloatArray:
+    """The scaling to unit diagonal; a zero entry is stood in for by its Schur complement's."""
+    if not np.isfinite(matrix.data).all():
+        raise SolveError("the matrix of a linear system is not finite")
+    diagonal = abs(matrix.diagonal())
+    empty = np.flatnonzero(diagonal == 0)
+    if len(empty):
+        inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
+        diagonal[empty] = matrix[empty].power(2) @ inverse
+    return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))

@@ -1,0 +1,39 @@
+"""Linear systems on a space, under its boundary conditions."""
+
+import numpy as np
+
+from vemsolve.data import FloatArray
+from vemsolve.errors import InputError
+from vemsolve.forms.assembly import AnySpace, Matrix
+from vemsolve.forms.constraints import Constraints
+from vemsolve.solvers.dissection import dissect
+from vemsolve.solvers.linear import SMALL, LinearSolver
+
+
+class ConstrainedSolver:
+    """Solves for the free unknowns. Factors are kept from one matrix to the next."""
+
+    def __init__(self, space: AnySpace, constraints: Constraints) -> None:
+        self._constraints = constraints
+        free = ~constraints.fixed
+        self._dissection = dissect(space).of(free) if free.sum() > SMALL else None
+        self._linear: LinearSolver | None = None
+        self._lifting = np.zeros(len(free))
+
+    def set_matrix(self, matrix: Matrix) -> None:
+        size = len(self._lifting)
+        if matrix.shape != (size, size):
+            raise InputError(f"a matrix of shape {matrix.shape} does not fit {size} unknowns")
+        self._lifting = matrix @ self._constraints.values
+        reduced = self._constraints.restrict_matrix(matrix)
+        if self._linear is None:
+            self._linear = LinearSolver(reduced, self._dissection)
+        else:
+            self._linear.update(reduced)
+
+    def solve(self, rhs: FloatArray, lift: float = 1.0, tolerance: float = 1e-13) -> FloatArray:
+        """The solution whose fixed unknowns are `lift` times their given values."""
+        assert self._linear is not None
+        constraints = self._constraints
+        free = self._linear.solve(constraints.restrict(rhs - lift * self._lifting), tolerance)
+        return constraints.expand(free) + lift * constraints.values

@@ -1,0 +1,1 @@
+"""Virtual element spaces: local polynomial bases, projectors and fields."""
