@@ -3,7 +3,9 @@
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from meshgen.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -61,3 +63,15 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
         np.minimum.at(root, high[apart], low[apart])
         while not np.array_equal(above := root[root], root):
             root = above
+
+
+def whole(values: ArrayLike) -> Ints:
+    """Vertex numbers or counts of any numeric type as 64-bit integers."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f":
+        exact = (np.abs(array) < 2**53) & (array == np.floor(array))
+        if not exact.all():
+            raise InputError(f"{array[~exact][0]} stands where a whole number is expected")
+    elif array.dtype.kind not in "iu":
+        raise InputError("vertex numbers must be whole numbers")
+    return array.astype(np.int64)

@@ -33,7 +33,7 @@ def _built_in(name: str, cells: int | None) -> Geometry:
     makers = {
         "square": lambda: square,
         "l-shape": lambda: square - shapely.box(0, 0, 0.5, 0.5),
-        "slit": lambda: square - shapely.Polygon([(0.5, 0.5), (1, 0.4999), (1, 0.5001)]),
+        "slit": lambda: square - shapely.Polygon([(0.5, 0.5), (1, 0.499), (1, 0.501)]),
         "disk": lambda: _circle(1, sides),
         "annulus": lambda: _circle(1, sides) - _circle(0.5, sides // 2),
     }

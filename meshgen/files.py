@@ -3,6 +3,7 @@
 import codecs
 import os
 import platform
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -58,6 +59,20 @@ def read_bytes(path: PathLike, max_bytes: int = MAX_FILE_BYTES) -> bytes:
         raise
     except ValueError as error:
         raise InputError(f"cannot read {str(source)!r}: {error}") from None
+
+
+def inflate(data: bytes, max_bytes: int) -> bytes:
+    """Unpack a zlib stream, but never to more than `max_bytes`."""
+    unpacker = zlib.decompressobj()
+    try:
+        unpacked = unpacker.decompress(data, max(max_bytes, 0) + 1)
+    except zlib.error as error:
+        raise InputError(f"compressed data are damaged ({error})") from None
+    if len(unpacked) > max_bytes:
+        raise InputError(f"compressed data unpack to more than {max_bytes:,} bytes")
+    if not unpacker.eof:
+        raise InputError("compressed data are cut short")
+    return unpacked
 
 
 def _encoding(data: bytes) -> str:

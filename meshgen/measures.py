@@ -13,7 +13,7 @@ class Quality:
     """Measures for each cell. The theory asks that both ratios stay away from zero."""
 
     star_ratio: Floats
-    """The radius of the largest disk from which the whole cell is seen, over the cell's diameter."""
+    """The radius of the largest disk that sees the whole cell, over the cell's diameter."""
     edge_ratio: Floats
     """The shortest edge over the cell's diameter."""
     smallest_angle: Floats

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows
+from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows, whole
 from meshgen.errors import InputError, unknown
 from meshgen.polygons import Polygons
 from meshgen.repairs import mend
@@ -115,15 +115,3 @@ class Mesh(Polygons):
             found, first = np.unique(which[deepest_first], return_index=True)
             cells[found] = self.triangle_cells[triangles[deepest_first[first]]]
         return cells
-
-
-def whole(values: ArrayLike) -> Ints:
-    """Vertex numbers or counts of any numeric type as 64-bit integers."""
-    array = np.asarray(values)
-    if array.dtype.kind == "f":
-        exact = (np.abs(array) < 2**53) & (array == np.floor(array))
-        if not exact.all():
-            raise InputError(f"{array[~exact][0]} stands where a whole number is expected")
-    elif array.dtype.kind not in "iu":
-        raise InputError("vertex numbers must be whole numbers")
-    return array.astype(np.int64)

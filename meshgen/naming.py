@@ -28,7 +28,7 @@ def sides(polygons: Polygons) -> dict[str, Ints]:
     return names
 
 
-def loops(polygons: Polygons) -> dict[str, Ints]:
+def _loops(polygons: Polygons) -> dict[str, Ints]:
     """The outer boundary, and the holes from left to right."""
     pairs = polygons.directed(polygons.boundary_edges)
     roots, loop = np.unique(components(polygons.n_vertices, *pairs.T)[pairs[:, 0]], False, True)
@@ -42,6 +42,10 @@ def loops(polygons: Polygons) -> dict[str, Ints]:
     holes = [number for number in np.lexsort(place.T[::-1]) if is_hole[number]]
     names = {f"hole{count}": members[number] for count, number in enumerate(holes, 1)}
     return {"outer": pairs[~is_hole[loop]], **names}
+
+
+def natural_names(polygons: Polygons) -> dict[str, Ints]:
+    return sides(polygons) | _loops(polygons)
 
 
 def with_names(polygons: Polygons, names: dict[str, Ints]) -> Mesh:

@@ -82,7 +82,7 @@ class Polygons:
         """Chunks of cells with equally many vertices: their numbers (m,) and corners (m, n)."""
         among = np.arange(self.n_cells) if among is None else among
         sizes = self.cell_sizes[among]
-        for size in np.flatnonzero(np.bincount(sizes)):
+        for size in np.flatnonzero(np.bincount(sizes)).tolist():
             cells = among[sizes == size]
             step = max(1, _CHUNK_CORNERS // size)
             for start in range(0, len(cells), step):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshgen.arrays import Bools, Floats, Ints, cross, dot, norm, offsets_of, ranges, rows
+from meshgen.arrays import Bools, Floats, Ints, cross, dot, norm, offsets_of, ranges, rows, whole
 from meshgen.errors import InputError
 from meshgen.limits import MAX_CELLS, whole_number
-from meshgen.mesh import Mesh, whole
+from meshgen.mesh import Mesh
 from meshgen.polygons import Polygons
 from meshgen.repairs import insert_nodes
 
@@ -123,7 +123,7 @@ def _angle(start: Floats, end: Floats) -> Floats:
 
 
 def _best_diagonal(points: Floats) -> Ints:
-    """The far end of the diagonal from each polygon's first vertex that leaves the widest angles."""
+    """The end of the diagonal from each polygon's first vertex that leaves the widest angles."""
     ahead, behind = np.roll(points, -1, axis=1) - points, np.roll(points, 1, axis=1) - points
     opening = _angle(ahead, behind)
     size = points.shape[1]

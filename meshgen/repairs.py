@@ -79,8 +79,18 @@ def _reach(polygons: Polygons) -> Floats:
 def _merge_pairs(polygons: Polygons, pairs: Ints) -> tuple[Polygons, int]:
     if not len(pairs):
         return polygons, 0
-    targets = components(polygons.n_vertices, pairs[:, 0], pairs[:, 1])
-    merged = merge_vertices(polygons, targets)
+    # Of each cluster, keep the vertex where the boundary turns most: the domain's corner.
+    start, end = polygons.directed(polygons.boundary_edges).T
+    directions = rows(polygons.vertices, end) - rows(polygons.vertices, start)
+    directions /= np.maximum(norm(directions), 1e-300)[:, None]
+    bends = np.zeros((polygons.n_vertices, 2))
+    np.add.at(bends, start, directions)
+    np.subtract.at(bends, end, directions)
+    sharpness = norm(bends).round(2)
+    sharpness[start] += 1
+    order = np.argsort(-sharpness, kind="stable")
+    places = np.argsort(order)
+    merged = merge_vertices(polygons, order[components(len(order), *places[pairs].T)[places]])
     return merged, polygons.n_vertices - merged.n_vertices
 
 
@@ -127,6 +137,18 @@ def _merge_doubles(polygons: Polygons) -> tuple[Polygons, int]:
     return _merge_pairs(polygons, pairs[(rim[which] != near) & (gaps <= reach[near])])
 
 
+def _rounding(vertices: Floats) -> float:
+    """How far the coordinates may be off, to judge by the digits that they use."""
+    largest = float(np.abs(vertices).max())
+    sample = vertices[:: len(vertices) // 1000 + 1].ravel().tolist()
+    if all(value == float(np.float32(value)) for value in sample):
+        return 2e-7 * largest
+    for digits in range(6, 15):
+        if all(value == float(f"{value:.{digits}g}") for value in sample):
+            return 1.5 * 10.0 ** (np.ceil(np.log10(largest)) - digits)
+    return 1e-14 * largest
+
+
 def _insert_hanging_nodes(polygons: Polygons) -> tuple[Polygons, int]:
     edges = polygons.boundary_edges
     ends = polygons.directed(edges)
@@ -134,7 +156,7 @@ def _insert_hanging_nodes(polygons: Polygons) -> tuple[Polygons, int]:
     # Files round coordinates, which moves a node off a slanted edge.
     cells = polygons.edge_cells[edges, 0]
     widths = polygons.areas[cells] / np.maximum(polygons.diameters[cells], 1e-300)
-    reach = np.minimum(100 * TOLERANCE * widths + polygons.resolution, 1e-3 * widths)
+    reach = np.minimum(TOLERANCE * widths + _rounding(polygons.vertices), 1e-3 * widths)
     which, nodes = _near(polygons, shapely.linestrings(segments), reach, np.unique(ends))
     along = segments[which, 1] - segments[which, 0]
     offset = rows(polygons.vertices, nodes) - segments[which, 0]

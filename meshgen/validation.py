@@ -39,8 +39,9 @@ def check_arrays(polygons: Polygons) -> None:
     _refuse(polygons.cell_sizes > most, "cell", f"has more than the limit of {most:,} vertices")
     missing = (indices < 0) | (indices >= len(vertices))
     _refuse(_cells_with(polygons, missing), "cell", "names a vertex that does not exist")
-    _refuse(~np.isfinite(vertices).all(axis=1), "vertex", "has a NaN or infinite coordinate")
-    far = (np.abs(vertices) > limits.MAX_COORDINATE).any(axis=1)
+    largest = np.maximum(*np.abs(vertices).T)
+    _refuse(~np.isfinite(largest), "vertex", "has a NaN or infinite coordinate")
+    far = largest > limits.MAX_COORDINATE
     _refuse(far, "vertex", f"has a coordinate beyond the limit of {limits.MAX_COORDINATE:g}")
     if np.ptp(vertices, axis=0).max() < limits.MIN_EXTENT:
         raise InputError(f"the mesh is smaller than the limit of {limits.MIN_EXTENT:g}")

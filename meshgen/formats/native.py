@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from meshgen.arrays import offsets_of
+from meshgen.arrays import offsets_of, whole
 from meshgen.errors import InputError
 from meshgen.files import provenance
 from meshgen.limits import MAX_FILE_BYTES
-from meshgen.mesh import Mesh, whole
+from meshgen.mesh import Mesh
 from meshgen.polygons import Polygons
 
 FORMAT = "meshgen"

@@ -1,6 +1,7 @@
 """VTK's XML unstructured grids, as ParaView reads them."""
 
 import base64
+import re
 from collections.abc import Mapping
 from typing import Any
 from xml.sax.saxutils import quoteattr
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from meshgen.errors import InputError
 from meshgen.files import PathLike, atomic_path
+from meshgen.formats.contents import BOUNDARY_PREFIX
+from meshgen.formats.vtk import POLYGON
 from meshgen.mesh import Mesh
 
-_POLYGON = 7
 _TYPE_NAMES = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
@@ -21,7 +23,10 @@ def _data_array(name: str, array: NDArray[Any]) -> str:
     text = base64.b64encode(len(raw).to_bytes(8, "little") + raw).decode()
     kind = f"{_TYPE_NAMES[array.dtype.kind]}{8 * array.itemsize}"
     columns = f' NumberOfComponents="{array.shape[1]}"' if array.ndim == 2 else ""
-    start = f'<DataArray type="{kind}" Name={quoteattr(name)}{columns} format="binary">'
+    shape = f'{columns} NumberOfTuples="{len(array)}"'
+    # XML has no way to write control characters.
+    label = quoteattr(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", name))
+    start = f'<DataArray type="{kind}" Name={label}{shape} format="binary">'
     return f"{start}{text}</DataArray>\n"
 
 
@@ -49,12 +54,15 @@ def write_vtu(
     parts = (
         '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="UnstructuredGrid" version="1.0" '
         'byte_order="LittleEndian" header_type="UInt64">\n<UnstructuredGrid>\n',
+        "<FieldData>\n",
+        *(_data_array(BOUNDARY_PREFIX + name, pairs) for name, pairs in mesh.boundaries.items()),
+        "</FieldData>\n",
         f'<Piece NumberOfPoints="{mesh.n_vertices}" NumberOfCells="{mesh.n_cells}">\n',
         _fields("Points", {"Points": mesh.vertices}, mesh.n_vertices),
         "<Cells>\n",
         _data_array("connectivity", mesh.indices),
         _data_array("offsets", mesh.offsets[1:]),
-        _data_array("types", np.full(mesh.n_cells, _POLYGON, np.uint8)),
+        _data_array("types", np.full(mesh.n_cells, POLYGON, np.uint8)),
         "</Cells>\n",
         _fields("PointData", point_data or {}, mesh.n_vertices),
         _fields("CellData", cell_data or {}, mesh.n_cells),

@@ -15,7 +15,7 @@ from meshgen.errors import InputError
 from meshgen.expression import parse
 from meshgen.limits import MAX_CELL_VERTICES, MAX_CELLS, whole_number
 from meshgen.mesh import Mesh
-from meshgen.naming import loops, sides, with_names
+from meshgen.naming import natural_names, with_names
 from meshgen.polygons import Polygons
 from meshgen.tessellation.cleanup import tidy
 from meshgen.tessellation.diagram import NOISE, clipped_diagram
@@ -94,7 +94,7 @@ def voronoi(
             polygons.n_cells,
             len(points),
         )
-    return with_names(polygons, sides(polygons) | loops(polygons))
+    return with_names(polygons, natural_names(polygons))
 
 
 def _rounded(unit: Geometry) -> Geometry:

@@ -111,9 +111,9 @@ def _shifts(
         which, walls = outline.walls_near(seeds, radii[rim[part]])
         start, end = outline.starts[walls] - seeds[which], outline.ends[walls] - seeds[which]
         _cast(reach[part], which, start, end)
-        tips = reach[part] * _RAYS
+        tips = _RAYS * reach[part]
         add(np.repeat(rim[part], len(_RAYS)), tips.ravel(), np.roll(tips, -1, axis=1).ravel())
-    return moments[:count] / np.maximum(masses[:count], 1e-300)
+    return np.divide(moments[:count], np.maximum(masses[:count], 1e-300))
 
 
 def _cast(reach: Floats, which: Ints, start: Points, end: Points) -> None:
@@ -150,7 +150,7 @@ def _fan_moments(
 def _anchors(seeds: Points, outline: Outline) -> tuple[Points, Points]:
     """Points that an edge should pass through, and its direction there (0 for any).
 
-    They are re-entrant corners, whose cells then stay convex, and holes that one cell could swallow.
+    They are re-entrant corners, whose cells then stay convex, and holes that fit into a cell.
     """
     loops = shapely.polygons(outline.rings)
     middles = as_points(shapely.get_coordinates(shapely.point_on_surface(loops)))

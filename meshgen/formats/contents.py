@@ -1,0 +1,55 @@
+"""What a reader finds in a file, before it is checked or repaired."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from meshgen.arrays import Floats, Ints, offsets_of
+from meshgen.errors import InputError
+from meshgen.polygons import Polygons
+
+# Formats that can hold boundary names only as general data put this before them.
+BOUNDARY_PREFIX = "boundary:"
+CURVED_NOTE = "kept only the corners of higher-order cells"
+
+
+@dataclass(frozen=True)
+class Contents:
+    points: Floats
+    sizes: Ints
+    indices: Ints
+    boundaries: Mapping[str, Ints] = field(default_factory=dict)
+    bases: tuple[int, ...] = (0,)
+    """What the first vertex's number may be, the format's own convention first."""
+    notes: tuple[str, ...] = ()
+
+    def polygons(self, base: int) -> Polygons:
+        names = {name: pairs - base for name, pairs in self.boundaries.items()}
+        return Polygons(_flatten(self.points), offsets_of(self.sizes), self.indices - base, names)
+
+
+def _flatten(points: Floats) -> Floats:
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise InputError(f"vertices need 2 or 3 coordinates each, not the shape {points.shape}")
+    if points.shape[1] == 3 and len(points):
+        extent = np.ptp(points, axis=0)
+        if extent[2] > 1e-6 * extent[:2].max() or not np.isfinite(extent[2]):
+            raise InputError(
+                f"z runs from {points[:, 2].min():g} to {points[:, 2].max():g}, "
+                "but the mesh must lie in a plane of constant z"
+            )
+    return points[:, :2]
+
+
+def counted_lists(values: Ints, count: int) -> tuple[Ints, Ints]:
+    """Sizes and members of `count` lists that each begin with their size."""
+    items, heads, position = values.tolist(), [], 0
+    for _ in range(count):
+        if position >= len(items) or items[position] < 0:
+            break
+        heads.append(position)
+        position += items[position] + 1
+    if len(heads) < count or position != len(items):
+        raise InputError("the cells' vertex counts do not match their lists of vertices")
+    return values[heads], np.delete(values, heads)
