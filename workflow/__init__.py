@@ -1,0 +1,1 @@
+"""The pipeline that regenerates the tables and figures of papers."""

@@ -1,0 +1,1 @@
+"""The programs that the rules run, one for each kind of job."""
