@@ -279,3 +279,8 @@ class Polygons:
         sizes = np.bincount(self.corner_cells[corners], minlength=self.n_cells)
         indices = self.indices[corners & (sizes >= 3)[self.corner_cells]]
         return Polygons(self.vertices, offsets_of(sizes[sizes >= 3]), indices, self.boundaries)
+
+    def subset(self, cells: Ints) -> "Polygons":
+        """The given cells in the given order, over the same vertices and without names."""
+        indices = self.indices[self.corners_of(cells)]
+        return Polygons(self.vertices, offsets_of(self.cell_sizes[cells]), indices)

@@ -89,6 +89,8 @@ def _cells(stream: Stream, header: str) -> tuple[Ints, Ints]:
 
 def _skip_field(stream: Stream, header: str) -> None:
     for _ in range(numbers_in(" ".join(header.split()[1:]), 1, "the number of arrays")[0]):
+        while stream.peek() and not re.fullmatch(r"\S+\s+\d+\s+\d+\s+\w+", stream.peek()):
+            stream.line()  # metadata of the array before
         words = stream.line().lower().split()
         columns, rows = numbers_in(" ".join(words[1:]), 2, "the shape of an array")
         _array(stream, columns * rows, words[-1], "field data")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from meshgen.arrays import Bools, Floats, Ints, components, offsets_of, pair_keys, rows
+from meshgen.arrays import Bools, Floats, Ints, components, pair_keys, rows
 from meshgen.polygons import Polygons
 from meshgen.repairs import merge_vertices
 from meshgen.tessellation.diagram import NOISE
@@ -30,11 +30,6 @@ def tidy(polygons: Polygons, corners: Floats) -> Polygons:
     return _collapse(polygons, ranks)
 
 
-def _part(polygons: Polygons, cells: Ints) -> Polygons:
-    indices = polygons.indices[polygons.corners_of(cells)]
-    return Polygons(polygons.vertices, offsets_of(polygons.cell_sizes[cells]), indices)
-
-
 def _touching(polygons: Polygons, vertices: Ints) -> Ints:
     flags = np.zeros(polygons.n_vertices, bool)
     flags[vertices] = True
@@ -51,7 +46,7 @@ def _collapse(polygons: Polygons, ranks: Ints) -> Polygons:
     movable = np.isin(np.arange(count), short)
     targets, refused = np.arange(count), np.empty(0, np.int64)
     vertices = polygons.vertices
-    part = _part(polygons, _touching(polygons, short))
+    part = polygons.subset(_touching(polygons, short))
     while part.n_cells and len(pairs := _independent(part, ranks, limits, movable, refused)):
         trial = _contract(part, pairs, ranks)
         spoilt = np.flatnonzero(_spoilt(part, trial))
@@ -98,4 +93,7 @@ def _contract(part: Polygons, pairs: Ints, ranks: Ints) -> Polygons:
 
 
 def _spoilt(before: Polygons, after: Polygons) -> Bools:
-    return not_simple(after) | (after.areas < 0.5 * before.areas) | (before.convex & ~after.convex)
+    # Losing convexity is a fair price only for getting rid of a tiny edge.
+    shortest = np.minimum.reduceat(before.edge_lengths[before.corner_edges], before.offsets[:-1])
+    dented = before.convex & ~after.convex & (shortest > 0.01 * before.diameters)
+    return not_simple(after) | (after.areas < 0.5 * before.areas) | dented

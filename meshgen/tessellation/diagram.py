@@ -1,11 +1,9 @@
 """The Voronoi diagram of given seeds, cut to the domain."""
 
 import heapq
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from meshgen.arrays import Ints, components, norm, offsets_of, rows
@@ -13,13 +11,14 @@ from meshgen.errors import InputError
 from meshgen.polygons import Polygons
 from meshgen.tessellation.delaunay import Triangulation
 from meshgen.tessellation.outline import Outline
-from meshgen.tessellation.plane import Points, as_coordinates, as_points
+from meshgen.tessellation.plane import Points, Shapes, as_coordinates, as_points
+from meshgen.tessellation.snapping import snapped_lines
 from meshgen.validation import not_simple
-
-Shapes = NDArray[Any]
 
 # Lengths below this are round-off.
 NOISE = 1e-11
+# A line may move onto the boundary by this fraction of the distance between its seeds.
+_SNAP = 0.02
 
 
 def clipped_diagram(seeds: Points, outline: Outline) -> Polygons:
@@ -30,33 +29,43 @@ def clipped_diagram(seeds: Points, outline: Outline) -> Polygons:
     """
     whole = _diagram(seeds)
     arms = rows(whole.vertices, whole.indices) - as_coordinates(seeds)[whole.corner_cells]
-    on_rim = outline.clearance(seeds) <= np.maximum.reduceat(norm(arms), whole.offsets[:-1])
+    on_rim = outline.clearance(seeds) <= 1.1 * np.maximum.reduceat(norm(arms), whole.offsets[:-1])
     rim, inner = np.flatnonzero(on_rim), np.flatnonzero(~on_rim)
     corners = whole.corners_of(rim)
     ends = whole.indices[np.column_stack([corners, whole.next_corner[corners]])]
-    ends = np.unique(np.sort(ends), axis=0)
-    lines = np.concatenate([shapely.linestrings(whole.vertices[ends]), outline.rings])
+    known, edges = np.unique(np.unique(np.sort(ends), axis=0), return_inverse=True)
+    tree = KDTree(as_coordinates(seeds))
+    apart = np.minimum(
+        tree.query(tree.data[rim], 2)[0][:, 1], np.sqrt(outline.domain.area / len(rim))
+    )
+    reach = np.full(whole.n_vertices, np.inf)
+    np.minimum.at(reach, ends[:, 0], _SNAP * np.repeat(apart, whole.cell_sizes[rim]))
+    lines = snapped_lines(
+        as_points(whole.vertices[known]), edges.reshape(-1, 2), reach[known], outline
+    )
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
     faces = faces[shapely.area(faces) > NOISE * shapely.length(faces)]
     spots = shapely.get_coordinates(shapely.point_on_surface(faces))
-    owners = KDTree(as_coordinates(seeds)).query(spots)[1]
+    owners = tree.query(spots)[1]
     wanted = outline.contains(as_points(spots)) & on_rim[owners]
     faces, owners = _unite(*_open_rings(faces[wanted], owners[wanted]), len(rim))
+    both = _combine(whole, inner, known, faces)
+    return both.subset(np.argsort(np.concatenate([inner, owners]), kind="stable"))
 
+
+def _combine(whole: Polygons, inner: Ints, known: Ints, faces: Shapes) -> Polygons:
+    """The inner cells followed by the faces, which may use the `known` vertices."""
     rings = shapely.get_exterior_ring(shapely.orient_polygons(faces))
     coordinates, ring = shapely.get_coordinates(rings, return_index=True)
     is_open = np.append(ring[1:] == ring[:-1], False)
     # Vertices that the cutting left alone are recognised by their coordinates.
-    known = np.unique(ends)
     points = as_points(np.vstack([whole.vertices[known], coordinates[is_open]]))
     _, first, same = np.unique(points, return_index=True, return_inverse=True)
     numbers = np.concatenate([known, whole.n_vertices + np.arange(is_open.sum())])[first[same]]
     vertices = np.vstack([whole.vertices, coordinates[is_open]])
     sizes = np.concatenate([whole.cell_sizes[inner], np.bincount(ring) - 1])
     indices = np.concatenate([whole.indices[whole.corners_of(inner)], numbers[len(known) :]])
-    both = Polygons(vertices, offsets_of(sizes), indices)
-    order = np.argsort(np.concatenate([inner, owners]), kind="stable")
-    return Polygons(vertices, offsets_of(sizes[order]), indices[both.corners_of(order)])
+    return Polygons(vertices, offsets_of(sizes), indices)
 
 
 def _diagram(seeds: Points) -> Polygons:
@@ -79,7 +88,7 @@ def _diagram(seeds: Points) -> Polygons:
     left, right = paired // 3, twins[paired] // 3
     radii = np.abs(centres - delaunay.points[delaunay.triangles[:, 0]])
     lengths = np.abs(centres[left] - centres[right]) / np.minimum(radii[left], radii[right])
-    for tolerance in (1e-7, 1e-5, 1e-3):
+    for tolerance in (1e-5, 1e-7, 1e-3):
         short = lengths < tolerance
         merged = components(len(centres), left[short], right[short])[indices]
         cells = Polygons(as_coordinates(centres), offsets, merged)

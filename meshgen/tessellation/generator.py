@@ -160,9 +160,10 @@ def _restore(polygons: Polygons, frame: _Frame, corners: Floats) -> Polygons:
     """Back in the domain's coordinates, with corners and upright or level walls to the last bit."""
     vertices = frame.outward(polygons.vertices)
     rim = np.unique(polygons.edges[polygons.boundary_edges])
-    for axis in range(2):
-        lines = KDTree(frame.inward(corners)[:, [axis]])
-        gaps, nearest = lines.query(polygons.vertices[rim][:, [axis]])
-        on_line = gaps < 10 * NOISE
-        vertices[rim[on_line], axis] = corners[nearest[on_line], axis]
+    for axes in ([0], [1], [0, 1]):
+        gaps, nearest = KDTree(frame.inward(corners)[:, axes]).query(
+            polygons.vertices[rim][:, axes]
+        )
+        close = gaps < (1e-15 if len(axes) == 1 else 10 * NOISE)
+        vertices[rim[close, None], axes] = corners[nearest[close, None], axes]
     return Polygons(vertices, polygons.offsets, polygons.indices)

@@ -1,11 +1,14 @@
 """Points as complex numbers: one gather fetches both coordinates."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from meshgen.arrays import Floats
 
 Points = NDArray[np.complex128]
+Shapes = NDArray[Any]  # of shapely
 
 
 def as_points(coordinates: Floats) -> Points:
