@@ -1,0 +1,23 @@
+name: vemsolve
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - h5netcdf>=1.6
+  - h5py>=3.12
+  - jinja2>=3.1
+  - latex2mathml>=3.77
+  - matplotlib-base>=3.10
+  - numpy>=2.2
+  - pandas>=2.2
+  - pydantic>=2.11
+  - pyyaml>=6.0
+  - rich>=14.0
+  - scikit-fem>=11.0
+  - scipy>=1.15
+  - shapely>=2.1
+  - snakemake-minimal>=9.27
+  - xarray>=2025.6
+  - pip
