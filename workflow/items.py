@@ -9,12 +9,12 @@ from typing import Literal
 from meshgen.errors import InputError, unknown
 from meshgen.files import blaming
 from vemsolve.cases.document import Places
+from workflow.labels import is_error
 from workflow.manifest import Captioned, FigureSpec, Manifest, Panel, TableSpec
 from workflow.printed import Rows, check_numbers, read_printed
 from workflow.runs import Run, field_names
 
 _NUMBERED = re.compile(r"(table|figure)(\d+(?:_\d+)*)")
-_ERROR = re.compile(r"\w+_(l2|h1|energy|supg)")
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,9 @@ def _table_items(
         raise unknown("table with printed values", table.compare_with, printers)
     item = replace(_item(name, table, rows, manifest), printed=printed)
     yield item
-    if any(map(_ERROR.fullmatch, table.columns)):
-        caption = f"The errors of this table against {'the unknowns' if table.kind == 'comparison' else 'h'}"
+    if any(map(is_error, table.columns)):
+        abscissa = "the unknowns" if table.kind == "comparison" else "h"
+        caption = f"The errors of the table against {abscissa}"
         caption += ", with the printed values." if printed or table.compare_with else "."
         yield replace(
             item,

@@ -1,6 +1,10 @@
 """What tells one run from another in a dataset, a table or a legend."""
 
+import re
 from dataclasses import dataclass
+from fractions import Fraction
+
+SOLVERS = {"vem": "VEM", "taylor-hood": "Taylor–Hood"}
 
 
 @dataclass(frozen=True)
@@ -19,3 +23,15 @@ class Label:
     reference: str = ""
     # Whether the reference has the same mesh or nominal h, so that unknowns can be compared.
     same_size: bool = False
+
+
+def number(text: str) -> float:
+    """The value of a decimal number, or of a fraction such as 1/5."""
+    try:
+        return float(Fraction(text)) if re.fullmatch(r"-?\d+/\d+", text) else float(text)
+    except (ValueError, ArithmeticError):
+        raise ValueError(f"{text[:60]!r} is neither a number nor a fraction") from None
+
+
+def is_error(name: str) -> bool:
+    return bool(re.fullmatch(r"\w+_(l2|h1|energy|supg)", name))

@@ -1,18 +1,19 @@
 """The keys of a paper.yaml."""
 
 import re
-from fractions import Fraction
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from vemsolve.cases.values import Count, Section, Text
+from workflow.labels import number
 
 _TEX_WORDS = """
     alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
     tau phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega mathbf mathrm
-    mathcal mathit bar hat tilde frac sqrt nabla partial infty cdot times langle rangle max min | , ;
+    mathcal mathit bar hat tilde frac sqrt nabla partial infty cdot times langle rangle
+    max min | , ;
 """
 
 
@@ -33,14 +34,6 @@ def _formula(text: str) -> str:
     if min(depths) < 0 or depths[-1]:
         raise ValueError("the braces do not match")
     return text
-
-
-def number(text: str) -> float:
-    """The value of a decimal number, or of a fraction such as 1/5."""
-    try:
-        return float(Fraction(text)) if re.fullmatch(r"-?\d+/\d+", text) else float(text)
-    except (ValueError, ArithmeticError):
-        raise ValueError(f"{text[:60]!r} is neither a number nor a fraction") from None
 
 
 def _numeral(text: str) -> str:
@@ -73,31 +66,31 @@ class Series(Section):
 
     title: Text = ""
     case: Text
-    mesh: Overrides = {}
+    mesh: Overrides = Field({})
     study: Overrides | None = None
-    set: Overrides = {}
-    quick: Overrides = {}
-    h: list[Numeral] = []
+    set: Overrides = Field({})
+    quick: Overrides = Field({})
+    h: list[Numeral] = Field([])
     solver: Literal["vem", "taylor-hood"] = "vem"
     reference: Name | None = None
-    measures: dict[Name, Measure] = {}
+    measures: dict[Name, Measure] = Field({})
 
 
 class Captioned(Section):
     title: Text = ""
     caption: Text
-    choices: list[Name] = []
+    choices: list[Name] = Field([])
 
 
 class TableSpec(Captioned):
     kind: Literal["convergence", "comparison", "text"] = "convergence"
-    series: list[Name] = []
+    series: list[Name] = Field([])
     levels: Count | None = None
-    columns: list[Name] = []
-    headings: dict[Name, Text] = {}
+    columns: list[Name] = Field([])
+    headings: dict[Name, Text] = Field({})
     printed: Text | None = None
     compare_with: Name | None = None
-    evidence: dict[str, list[str]] = {}
+    evidence: dict[str, list[str]] = Field({})
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -127,7 +120,7 @@ class Panel(Section):
     title: Text = ""
     field: Name | None = None
     line: str | None = None
-    against: list[str] = []
+    against: list[str] = Field([])
     slope: Numeral | None = None
 
     @property
@@ -171,11 +164,11 @@ class Manifest(Section):
     format: Literal[1] = 1
     id: Name | None = None
     title: Text
-    authors: list[Text] = []
+    authors: list[Text] = Field([])
     citation: Text = ""
-    symbols: dict[Name, Annotated[str, AfterValidator(_formula)]] = {}
-    choices: dict[Name, Text] = {}
+    symbols: dict[Name, Annotated[str, AfterValidator(_formula)]] = Field({})
+    choices: dict[Name, Text] = Field({})
     series: dict[Name, Series]
-    tables: dict[Name, TableSpec] = {}
-    figures: dict[Name, FigureSpec] = {}
-    variants: dict[Name, Variant] = {}
+    tables: dict[Name, TableSpec] = Field({})
+    figures: dict[Name, FigureSpec] = Field({})
+    variants: dict[Name, Variant] = Field({})

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from meshgen.errors import InputError, unknown
 from meshgen.files import blaming, read_text
-from workflow.manifest import number
+from workflow.labels import number
 
 _MAX_BYTES = 1_000_000
 

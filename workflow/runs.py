@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 from meshgen.errors import InputError, unknown
 from meshgen.expression.parser import parse_formula
 from vemsolve.cases.case import Case
 from vemsolve.cases.load import load_case
-from vemsolve.cases.schema import CASE_FILES, MeshSpec, Study
+from vemsolve.cases.meshes import mesh_name, study_meshes
+from vemsolve.cases.schema import CASE_FILES, Study
 from workflow.labels import Label
 from workflow.manifest import Measure, Overrides, Series
 from workflow.settings import Settings
@@ -99,16 +100,3 @@ def _check(series: Series, case: Case) -> None:
             raise unknown(f"subject of the measure {name}:", measure.of, known)
         if measure.where is not None:
             parse_formula(measure.where, case.names)
-
-
-def study_meshes(case: Case) -> list[MeshSpec]:
-    given = {key: levels for key, levels in case.study or () if levels and key != "order"}
-    if not given:
-        return [case.mesh]
-    [(key, levels)] = given.items()
-    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
-    return [base.model_copy(update={key: level}) for level in dict.fromkeys(levels)]
-
-
-def mesh_name(spec: MeshSpec) -> str:
-    return spec.family or PurePath(str(spec.file)).name

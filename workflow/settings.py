@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
 from vemsolve.cases.document import Places
 from vemsolve.cases.validation import validated
 from vemsolve.cases.values import Count, Section, Text, levels
@@ -13,8 +15,8 @@ _QUICK_UNKNOWNS = 1000
 class Settings(Section):
     size: Literal["full", "quick"] = "full"
     max_unknowns: Count = 100_000
-    papers: Annotated[list[Text], levels(Text)] = []
-    only: Annotated[list[Text], levels(Text)] = []
+    papers: Annotated[list[Text], levels(Text)] = Field([])
+    only: Annotated[list[Text], levels(Text)] = Field([])
 
     @property
     def quick(self) -> bool:

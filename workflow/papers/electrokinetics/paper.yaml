@@ -78,7 +78,7 @@ series:
     study: {order: [1, 2], size: [5, 10, 20]}
 
   triangles: {<<: *coarse, title: Triangles, mesh: {family: triangles}, reference: taylor_hood}
-  taylor_hood: {<<: *coarse, title: Taylor–Hood, mesh: {family: triangles}, solver: taylor-hood}
+  taylor_hood: {<<: *coarse, title: Triangles, mesh: {family: triangles}, solver: taylor-hood}
 
   t_weak:
     <<: &t_shaped

@@ -1,0 +1,28 @@
+"""Regenerate the tables and figures of the papers. docs/reproduction.md lists the targets."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: f"{workflow.basedir}/workflow/config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/solving.smk"
+include: "workflow/rules/outputs.smk"
+include: "workflow/rules/targets.smk"
+
+
+HAS_REPORT = Path(workflow.basedir, "workflow/rules/report.smk").exists()
+if HAS_REPORT:
+
+    include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        plan.outputs(),
+        [f"{RESULTS}/report.html", f"{RESULTS}/claims.csv"] if HAS_REPORT else [],

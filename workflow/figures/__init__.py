@@ -1,0 +1,1 @@
+"""The figures of papers, drawn in the style of `vemsolve.output`."""

@@ -1,0 +1,76 @@
+"""A sketch of a domain with its boundary conditions and its transport field."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from meshgen.mesh import Mesh
+from meshgen.refinement import refine
+from meshgen.storage import read
+from vemsolve.cases.case import BoundaryEntry
+from vemsolve.cases.load import load_case
+from vemsolve.data import Data, evaluate, is_constant
+from workflow.figures.scene import Scene
+
+# A condition holds edge by edge, so a coarse mesh would misplace the points where it changes.
+_LEAST_EDGES = 500
+
+
+def draw_conditions(ax: Axes, scene: Scene) -> None:
+    case, coarse, field = scene.case(load_case), scene.load("mesh", read), scene.panel["field"]
+    mesh = coarse
+    while len(mesh.boundary_edges) < _LEAST_EDGES:
+        mesh = refine(mesh, np.unique(mesh.edge_cells[mesh.boundary_edges, 0]))
+    symbol = scene.symbol(f"exact_{field}", scene.symbol(field))
+    texts = np.full(mesh.n_edges, f"{symbol} exact" if field in case.exact else "default", object)
+    for entry in (entry for entry in case.boundary if entry.field == field):
+        texts[entry.region.edges(mesh)] = _text(entry, symbol)
+    ax.tripcolor(
+        *coarse.vertices.T,
+        coarse.triangles,
+        np.zeros(len(coarse.triangles)),
+        cmap="Greys",
+        vmin=-0.1,
+        vmax=0.9,
+        edgecolors="face",
+    )
+    for index, text in enumerate(dict.fromkeys(texts[mesh.boundary_edges])):
+        edges = mesh.edges[mesh.boundary_edges[texts[mesh.boundary_edges] == text]]
+        style = {"color": f"C{index}", "linewidth": 2.5, "capstyle": "round", "label": text}
+        ax.add_collection(LineCollection(list(mesh.vertices[edges]), **style))
+    _draw_transport(ax, coarse, case.parameters.get("transport", 0.0))
+    ax.set_aspect("equal")
+    ax.use_sticky_edges = False
+    ax.margins(0.04)
+    ax.spines[:].set_visible(False)
+    ax.set(xlabel="$x$", ylabel="$y$")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _text(entry: BoundaryEntry, symbol: str) -> str:
+    if entry.kind in ("slip", "outflow"):
+        return entry.kind
+    subject = symbol if entry.kind == "value" else "flux"
+    if not is_constant(entry.data):
+        return f"{subject} given"
+    return f"{subject} = " + ", ".join(f"{value:g}" for value in np.ravel(np.array(entry.data)))
+
+
+def _draw_transport(ax: Axes, mesh: Mesh, transport: Data) -> None:
+    axes = np.linspace(mesh.vertices.min(axis=0), mesh.vertices.max(axis=0), 9)[1::2].T
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    points = points[mesh.locate(points) >= 0]
+    vectors = evaluate(transport, *points.T)
+    if vectors.any():
+        scale = np.hypot(*vectors).max() * 10 / mesh.diameter
+        style = {"angles": "xy", "scale_units": "xy", "pivot": "middle", "color": "0.3"}
+        ax.quiver(*points.T, *vectors, scale=scale, width=0.005, **style)
+        ax.plot(
+            [],
+            [],
+            linestyle="",
+            marker=r"$\rightarrow$",
+            markersize=12,
+            color="0.3",
+            label=r"$\beta$",
+        )

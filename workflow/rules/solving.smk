@@ -1,0 +1,107 @@
+# A job reruns when its input files, its task or the fingerprint of its sources change.
+
+
+rule mesh:
+    """Make a mesh once, for all the runs that use it."""
+    input:
+        plan.meshes.inputs,
+    output:
+        RESULTS + "/meshes/{name}.npz",
+    log:
+        RESULTS + "/logs/mesh/{name}.log",
+    benchmark:
+        RESULTS + "/benchmarks/mesh/{name}.tsv"
+    wildcard_constraints:
+        name=plan.meshes.pattern(),
+    group:
+        "meshes"
+    conda:
+        ENVIRONMENT
+    priority: plan.mesh_priority
+    threads: 1
+    resources:
+        mem_mb=plan.meshes.memory,
+        runtime=plan.meshes.minutes,
+    params:
+        task=plan.meshes.task,
+        sources=plan.meshes.sources,
+    shell:
+        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.mesh {output:q} <<< {params.task:q} > {log:q} 2>&1'
+
+
+rule solve:
+    """Solve one run, or the small runs of a series, and record the numbers."""
+    input:
+        plan.solves["runs"].inputs,
+    output:
+        RESULTS + "/{paper}/runs/{name}.json",
+    log:
+        RESULTS + "/logs/solve/{paper}/{name}.log",
+    benchmark:
+        RESULTS + "/benchmarks/solve/{paper}/{name}.tsv"
+    wildcard_constraints:
+        name=plan.solves["runs"].pattern(),
+    conda:
+        ENVIRONMENT
+    priority: plan.solves["runs"].priority
+    threads: 1
+    resources:
+        mem_mb=plan.solves["runs"].memory,
+        runtime=plan.solves["runs"].minutes,
+    params:
+        task=plan.solves["runs"].task,
+        sources=plan.solves["runs"].sources,
+    shell:
+        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'
+
+
+rule solve_fields:
+    """Solve a run that a figure draws, and keep its solution."""
+    input:
+        plan.solves["solutions"].inputs,
+    output:
+        multiext(RESULTS + "/{paper}/solutions/{name}", ".json", ".nc"),
+    log:
+        RESULTS + "/logs/solve_fields/{paper}/{name}.log",
+    benchmark:
+        RESULTS + "/benchmarks/solve_fields/{paper}/{name}.tsv"
+    wildcard_constraints:
+        name=plan.solves["solutions"].pattern(),
+    conda:
+        ENVIRONMENT
+    priority: plan.solves["solutions"].priority
+    threads: 1
+    resources:
+        mem_mb=plan.solves["solutions"].memory,
+        runtime=plan.solves["solutions"].minutes,
+    params:
+        task=plan.solves["solutions"].task,
+        sources=plan.solves["solutions"].sources,
+    shell:
+        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'
+
+
+rule adapt:
+    """Solve an adaptive run that a figure draws, and keep its last and first solutions."""
+    input:
+        plan.solves["adapted"].inputs,
+    output:
+        multiext(RESULTS + "/{paper}/adapted/{name}", ".json", ".nc", ".first.nc"),
+    log:
+        RESULTS + "/logs/adapt/{paper}/{name}.log",
+    benchmark:
+        RESULTS + "/benchmarks/adapt/{paper}/{name}.tsv"
+    wildcard_constraints:
+        name=plan.solves["adapted"].pattern(),
+    conda:
+        ENVIRONMENT
+    priority: plan.solves["adapted"].priority
+    threads: 1
+    resources:
+        mem_mb=plan.solves["adapted"].memory,
+        runtime=plan.solves["adapted"].minutes,
+    params:
+        task=plan.solves["adapted"].task,
+        sources=plan.solves["adapted"].sources,
+    shell:
+        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'

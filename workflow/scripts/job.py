@@ -1,0 +1,23 @@
+"""A script gets its task as JSON on standard input, and its outputs as arguments."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from vemsolve.errors import InputError, SolveError
+
+Task = dict[str, Any]
+
+
+def run_job(main: Callable[[Task, list[Path]], None]) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    for package in ("meshgen", "vemsolve", "workflow"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        main(json.load(sys.stdin), [Path(argument) for argument in sys.argv[1:]])
+    except (InputError, SolveError, OSError) as error:
+        print(f"error: {error}", *getattr(error, "__notes__", ()), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
