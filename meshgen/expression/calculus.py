@@ -1,6 +1,7 @@
 """Symbolic derivatives. Jumps and kinks are differentiated piece by piece."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping
 
 from meshgen.expression.operations import CONDITIONS
@@ -54,20 +55,20 @@ _PAIR_RULES: Mapping[str, Callable[[Node, Node, Node, Node, Node], Node]] = {
 }
 
 
-def derivative(formula: Node, coordinate: Node) -> Node:
-    def rule(node: Node, slopes: list[Node]) -> Node:
-        if node == coordinate:
-            return ONE
-        if node.operation in CONDITIONS or all(slope == ZERO for slope in slopes):
-            return ZERO
-        if node.operation == "where":
-            return apply("where", node.operands[0], *slopes[1:])
-        if node.operation in _SLOPES:
-            return _SLOPES[node.operation](node.operands[0], node) * slopes[0]
-        (a, b), (da, db) = node.operands, slopes
-        return _PAIR_RULES[node.operation](a, b, da, db, node)
+def _chain(node: Node, slopes: list[Node]) -> Node:
+    """The derivative of a node, given those of its operands."""
+    if node.operation in CONDITIONS or all(slope == ZERO for slope in slopes):
+        return ZERO
+    if node.operation == "where":
+        return apply("where", node.operands[0], *slopes[1:])
+    if node.operation in _SLOPES:
+        return _SLOPES[node.operation](node.operands[0], node) * slopes[0]
+    (a, b), (da, db) = node.operands, slopes
+    return _PAIR_RULES[node.operation](a, b, da, db, node)
 
-    return transform([formula], rule)[0]
+
+def derivative(formula: Node, coordinate: Node) -> Node:
+    return transform([formula], lambda n, slopes: ONE if n == coordinate else _chain(n, slopes))[0]
 
 
 def gradient(formula: Node) -> tuple[Node, Node]:
@@ -81,8 +82,25 @@ def loosened(condition: Node, distance: float) -> Node:
         if node.operation not in ("==", "<="):
             return apply(node.operation, *operands) if operands else node
         gap = operands[0] - operands[1]
-        slack = distance * apply("hypot", *gradient(gap))
-        slack = apply("where", apply("<", slack, math.inf), slack, 0)
+        slack = _finite(distance * apply("hypot", *gradient(gap)))
         return apply("<=", apply("abs", gap) if node.operation == "==" else gap, slack)
 
     return transform([condition], rule)[0]
+
+
+def without_noise(formula: Node) -> Node:
+    """The formula, but exactly zero wherever its value is within its own rounding error."""
+
+    def bound(node: Node, bounds: list[Node]) -> Node:
+        total = apply("abs", node) if node.operands else ZERO
+        for index, error in enumerate(bounds):
+            alone = [error if i == index else ZERO for i in range(len(bounds))]
+            total += apply("abs", _chain(node, alone))
+        return total
+
+    noise = _finite(8 * sys.float_info.epsilon * transform([formula], bound)[0])
+    return apply("where", apply("<=", apply("abs", formula), noise), 0, formula)
+
+
+def _finite(size: Node) -> Node:
+    return apply("where", apply("<", size, math.inf), size, 0)

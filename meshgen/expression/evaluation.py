@@ -14,7 +14,7 @@ from meshgen.expression.operations import CONDITIONS, KERNELS
 from meshgen.expression.tree import Node, X, Y, apply, in_order, transform
 
 # Points a pass: few enough that all intermediate values stay in the processor's cache.
-_BLOCK = 8192
+_BLOCK = 16_384
 _LARGEST_MULTIPLIED_POWER = 32
 
 
@@ -58,7 +58,12 @@ class _Program:
         with np.errstate(all="ignore"):
             for start in range(0, len(x), _BLOCK):
                 block = slice(start, start + _BLOCK)
-                slots = [x[block], y[block], *self.numbers, *scratch[:, : len(x) - start]]
+                slots: list[Any] = [
+                    x[block],
+                    y[block],
+                    *self.numbers,
+                    *scratch[:, : len(x) - start],
+                ]
                 for operation, operands, result in self.steps:
                     KERNELS[operation](*[slots[i] for i in operands], out=slots[result])
                 for row, result in zip(values, self.results, strict=True):

@@ -50,13 +50,14 @@ class Places:
 
 
 def read_yaml(text: str, source: str) -> tuple[Any, Places]:
+    text = "\n".join(map(_without_tabs, text.split("\n")))
     reader = _Reader(text, source)
     try:
         return reader.document(), Places(source, reader.marks)
     except yaml.MarkedYAMLError as error:
         cause = f"not valid YAML: {', '.join(filter(None, [error.context, error.problem]))}"
         if "'\\t'" in cause:
-            cause = "YAML allows no tab here; use spaces"
+            cause = "indent with spaces; YAML allows no tab here"
         elif error.context and ("flow" in error.context or "block" in error.context):
             cause += "; check indentation and brackets, and put expressions in quotes"
         raise reader.refusal(error.problem_mark, cause) from None
@@ -65,8 +66,22 @@ def read_yaml(text: str, source: str) -> tuple[Any, Places]:
         raise InputError(
             f"{source}:{line}: the character {error.character:#x} is not text"
         ) from None
-    except (OverflowError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (OverflowError, ValueError) as error:  # from an escape such as \UFFFFFFFF
         raise InputError(f"{source}: not valid YAML: {error}") from None
+
+
+def _without_tabs(line: str) -> str:
+    """YAML forbids tabs only as indentation, but PyYAML refuses them nearly everywhere."""
+    content = line.lstrip(" \t")
+    indentation = line[: len(line) - len(content)] if content[:1] not in ("", "#") else ""
+    return (indentation or " " * (len(line) - len(content))) + content.replace("\t", " ")
+
+
+def _text(event: Any) -> str:
+    """JSON writers escape a rare character as two halves, which PyYAML leaves apart."""
+    return event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _scalar(text: str) -> Any:
@@ -121,7 +136,7 @@ class _Reader:
         if event.tag is not None:
             raise self.refusal(event.start_mark, f"YAML tags are not allowed: {event.tag!r}")
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.style else _scalar(event.value)
+            value = _text(event) if event.style else _scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(item, (*key, i)) for i, item in enumerate(self.members())]
         else:
@@ -147,7 +162,7 @@ class _Reader:
         for event in self.members():
             if not isinstance(event, yaml.ScalarEvent) or event.tag is not None:
                 raise self.refusal(event.start_mark, "a key must be a plain name")
-            name = event.value
+            name = _text(event)
             if name in entries:
                 cause = f"the key {name!r} is already on line {self.marks[*key, name][0]}"
                 raise self.refusal(event.start_mark, cause)

@@ -1,20 +1,20 @@
-"""The mesh that a case file describes."""
+"""The meshes that a case file describes."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import meshgen
+from meshgen.domains import SUFFIXES
 from meshgen.expression.tree import Node
 from meshgen.mesh import Mesh
 from meshgen.naming import with_names
+from vemsolve.cases.case import Case
 from vemsolve.cases.document import Places
 from vemsolve.cases.formulas import as_data, read_formula
 from vemsolve.cases.regions import read_region
 from vemsolve.cases.schema import MeshSpec
 from vemsolve.cases.validation import validated
-
-_DOMAIN_FILES = (".wkt", ".json", ".geojson")
 
 
 def make_mesh(
@@ -50,7 +50,26 @@ def _unnamed_mesh(spec: MeshSpec, folder: Path, names: Mapping[str, Node], place
         spacing = as_data(read_formula(spec.spacing, names, places, ("mesh", "spacing")))
         # A relative size that is the same everywhere says nothing.
         options["spacing"] = spacing if callable(spacing) else None
-    if spec.domain is not None and spec.domain.lower().endswith(_DOMAIN_FILES):
+    if spec.domain is not None and spec.domain.lower().endswith(SUFFIXES):
         options["domain"] = folder / spec.domain
     with places.at("mesh"):
         return meshgen.make(spec.family, **options)
+
+
+def study_meshes(case: Case) -> list[MeshSpec]:
+    """The meshes that the case's `study` lists, or else its one mesh."""
+    given = {key: levels for key, levels in case.study or () if levels and key != "order"}
+    if not given:
+        return [case.mesh]
+    if len(given) > 1:
+        raise case.places.refusal(("study",), "give only one of size, cells and file")
+    [(key, levels)] = given.items()
+    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
+    if key != base.level_key:
+        cause = f"{base.family} is refined by `{base.level_key}`"
+        raise case.places.refusal(("study", key), cause if base.family else "give mesh.family too")
+    return [base.model_copy(update={key: level}) for level in dict.fromkeys(levels)]
+
+
+def mesh_name(spec: MeshSpec) -> str:
+    return spec.family or Path(str(spec.file)).name

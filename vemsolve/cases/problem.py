@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from meshgen.errors import InputError
+from meshgen.expression import Expression
+from meshgen.expression.calculus import without_noise
 from meshgen.mesh import Mesh, Where
 from vemsolve.cases.case import BoundaryEntry, Case
-from vemsolve.data import Exact, evaluate
+from vemsolve.data import Data, Exact, FloatArray, evaluate
 from vemsolve.forms.conditions import Condition, Flux, Outflow, Slip, Value
 from vemsolve.problems.brinkman import Brinkman
 from vemsolve.problems.control import BrinkmanControl
@@ -23,7 +25,7 @@ PROBLEMS: Mapping[str, Callable[..., Problem]] = {
     "brinkman": Brinkman,
     "brinkman-control": BrinkmanControl,
 }
-_SAMPLED_CELLS = 2000
+_SAMPLES = 2000
 # Relative to the gradient. It lets constants be typed with seven digits.
 _DIVERGENCE_TOLERANCE = 1e-6
 
@@ -37,15 +39,16 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
     for entry in case.boundary:
         conditions = [_condition(entry, where) for where in entry.region.selectors(mesh)]
         boundary.setdefault(entry.field, []).extend(conditions)
+    points = _samples(mesh)
     for field in ("velocity", "adjoint_velocity"):
         if field in case.exact:
             with case.places.at("exact", field):
-                _check_divergence(case.exact[field], mesh)
+                _check_divergence(case.exact[field], *points)
     try:
         return PROBLEMS[case.problem](
             **case.parameters,
             **case.method,
-            source=case.source,
+            source={name: _quietened(load, *points) for name, load in case.source.items()},
             boundary=boundary,
             exact=case.exact,
         )
@@ -66,11 +69,24 @@ def _condition(entry: BoundaryEntry, where: Where) -> Condition:
     return Slip(where) if entry.kind == "slip" else Outflow(where)
 
 
-def _check_divergence(velocity: Exact, mesh: Mesh) -> None:
+def _samples(mesh: Mesh) -> FloatArray:
+    triangles = mesh.triangles[:: len(mesh.triangles) // _SAMPLES + 1]
+    # Uneven weights, lest a symmetry of the mesh hide something.
+    return (np.array([0.23, 0.31, 0.46]) @ mesh.vertices[triangles]).T
+
+
+def _quietened(load: Data, x: FloatArray, y: FloatArray) -> Data:
+    """The load of a harmonic function is rounding noise, which quadrature would try to resolve."""
+    if not isinstance(load, Expression) or load.shape:
+        return load
+    quiet = Expression((without_noise(*load.components),))
+    values = quiet(x, y)
+    # It costs several times as much to evaluate, so it serves only where there is noise.
+    return quiet if not values.any() or (values != load(x, y)).mean() > 0.01 else load
+
+
+def _check_divergence(velocity: Exact, x: FloatArray, y: FloatArray) -> None:
     assert velocity.gradient is not None
-    triangles = mesh.triangles[:: len(mesh.triangles) // _SAMPLED_CELLS + 1]
-    # Uneven weights, lest a symmetry of the mesh hide the divergence.
-    x, y = (np.array([0.23, 0.31, 0.46]) @ mesh.vertices[triangles]).T
     gradient = np.nan_to_num(evaluate(velocity.gradient, x, y), posinf=0, neginf=0)
     divergence = gradient[0, 0] + gradient[1, 1]
     worst = np.abs(divergence).argmax()

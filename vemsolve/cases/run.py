@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from vemsolve.cases.case import Case
 from vemsolve.cases.meshes import make_mesh
 from vemsolve.cases.problem import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
-from vemsolve.problems.adaptivity import Adaptivity, adapt
+from vemsolve.problems.adaptivity import Adaptivity, Estimable, adapt
 from vemsolve.problems.solution import Solution
 
 SUMMARY_VERSION = 1
@@ -47,7 +47,7 @@ def run_case(case: Case, mesh: Mesh | None = None, floors: bool = False) -> Run:
     try:
         adaptive = None
         if case.adapt is not None:
-            adaptive = adapt(problem, mesh, case.order, Adaptivity(**case.adapt))
+            adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**case.adapt))
         solution = adaptive.last if adaptive else problem.solve(mesh, case.order)
         if case.exact:
             _log.info("measuring the errors")

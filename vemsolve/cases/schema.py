@@ -37,14 +37,19 @@ Family = Literal[
 class MeshSpec(Section):
     """A mesh file, or a family and its options."""
 
-    file: Text | None = Field(None, description="A mesh file, relative to the case file.")
+    file: Text | None = Field(default=None, description="A mesh file, relative to the case file.")
     family: Family | None = None
-    size: Count | None = Field(None, description="Cells a side, for all families but voronoi.")
-    cells: Count | None = Field(None, description="The number of Voronoi cells.")
+    size: Count | None = Field(
+        default=None, description="Cells a side, for all families but voronoi."
+    )
+    cells: Count | None = Field(default=None, description="The number of Voronoi cells.")
     seed: Natural | None = None
-    domain: str | None = Field(None, description="A built-in name, WKT, or a WKT or GeoJSON file.")
-    spacing: Scalar | None = Field(None, description="The relative cell size, in x and y.")
-    boundaries: dict[str, Texts] = Field({}, description="Names for parts of the boundary.")
+    domain: str | None = Field(
+        default=None, description="A built-in name, WKT, or a WKT or GeoJSON file."
+    )
+    spacing: Scalar | None = Field(default=None, description="The relative cell size, in x and y.")
+    lloyd_steps: Natural | None = None
+    boundaries: dict[str, Texts] = Field(default={}, description="Names for parts of the boundary.")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -59,7 +64,11 @@ class MeshSpec(Section):
     def _one_kind(self) -> Self:
         if self.file is not None and self.family is not None:
             raise ValueError("give a file or a family, not both")
-        allowed = ["cells", "seed", "domain", "spacing"] if self.family == "voronoi" else []
+        allowed = (
+            ["cells", "seed", "domain", "spacing", "lloyd_steps"]
+            if self.family == "voronoi"
+            else []
+        )
         for key in self.options.keys() - {self.level_key, *allowed}:
             if self.family is None:
                 raise ValueError(f"{key} goes with a family")
@@ -81,10 +90,10 @@ class Adapt(Section):
 class Study(Section):
     """The orders and meshes that `vemsolve study` goes through."""
 
-    order: Annotated[list[Order], levels(Order)] = Field([], max_length=MAX_ORDER)
-    size: Annotated[list[Count], levels(Count)] = Field([], max_length=100)
-    cells: Annotated[list[Count], levels(Count)] = Field([], max_length=100)
-    file: Annotated[list[Text], levels(Text)] = Field([], max_length=100)
+    order: Annotated[list[Order], levels(Order)] = Field(default=[], max_length=MAX_ORDER)
+    size: Annotated[list[Count], levels(Count)] = Field(default=[], max_length=100)
+    cells: Annotated[list[Count], levels(Count)] = Field(default=[], max_length=100)
+    file: Annotated[list[Text], levels(Text)] = Field(default=[], max_length=100)
 
 
 class Line(Section):
@@ -201,21 +210,29 @@ _Boundary = TypeVar("_Boundary", bound=Boundary)
 
 
 class CaseFile(Section, Generic[_Parameters, _Method, _Source, _Exact, _Boundary]):
-    version: Literal[1] = Field(1, description="The version of the case format.")
+    version: Literal[1] = Field(default=1, description="The version of the case format.")
     title: Text = ""
     problem: str
-    order: Order = Field(2, description="The polynomial order k.")
+    order: Order = Field(default=2, description="The polynomial order k.")
     mesh: MeshSpec = Field(default_factory=MeshSpec)
-    constants: dict[str, Scalar] = Field({}, max_length=500, description="Named expressions.")
+    constants: dict[str, Scalar] = Field(
+        default={}, max_length=500, description="Named expressions."
+    )
     parameters: _Parameters
     method: _Method | None = None
-    source: _Source | None = Field(None, description="Loads, by field.")
-    exact: _Exact | None = Field(None, description="Gives loads, Dirichlet data and errors.")
-    boundary: list[_Boundary] = Field([], max_length=1000, description="A later entry wins.")
-    probes: list[Point] = Field([], description="Points at which every field is read.")
-    lines: dict[str, Line] = Field({}, max_length=100)
-    fluxes: dict[str, Texts] = Field({}, description="Boundaries whose volume flux is reported.")
-    forces: dict[str, Texts] = Field({}, description="Boundaries whose force is reported.")
+    source: _Source | None = Field(default=None, description="Loads, by field.")
+    exact: _Exact | None = Field(
+        default=None, description="Gives loads, Dirichlet data and errors."
+    )
+    boundary: list[_Boundary] = Field(
+        default=[], max_length=1000, description="A later entry wins."
+    )
+    probes: list[Point] = Field(default=[], description="Points at which every field is read.")
+    lines: dict[str, Line] = Field(default={}, max_length=100)
+    fluxes: dict[str, Texts] = Field(
+        default={}, description="Boundaries whose volume flux is reported."
+    )
+    forces: dict[str, Texts] = Field(default={}, description="Boundaries whose force is reported.")
     adapt: Adapt | None = None
     study: Study | None = None
 

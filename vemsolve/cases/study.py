@@ -2,13 +2,11 @@
 
 import logging
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Any
 
 from vemsolve.cases.case import Case
-from vemsolve.cases.meshes import make_mesh
+from vemsolve.cases.meshes import make_mesh, mesh_name, study_meshes
 from vemsolve.cases.run import run_case
-from vemsolve.cases.schema import MeshSpec
 
 _log = logging.getLogger(__name__)
 
@@ -22,8 +20,8 @@ def run_study(case: Case) -> list[tuple[str, dict[str, Any]]]:
     orders = list(dict.fromkeys(case.study.order)) or [case.order]
     # All meshes come first, so that a fault in the last is found before any solve.
     meshes = [
-        (_name(spec), make_mesh(spec, case.folder, case.names, case.places))
-        for spec in _levels(case)
+        (mesh_name(spec), make_mesh(spec, case.folder, case.names, case.places))
+        for spec in study_meshes(case)
     ]
     meshes.sort(key=lambda named: named[1].n_cells)
     runs: list[tuple[str, dict[str, Any]]] = []
@@ -32,22 +30,3 @@ def run_study(case: Case) -> list[tuple[str, dict[str, Any]]]:
             _log.info("run %d of %d", len(runs) + 1, len(orders) * len(meshes))
             runs.append((name, run_case(replace(case, order=order), mesh).summary))
     return runs
-
-
-def _levels(case: Case) -> list[MeshSpec]:
-    assert case.study is not None
-    given = {key: levels for key, levels in case.study if levels and key != "order"}
-    if not given:
-        return [case.mesh]
-    if len(given) > 1:
-        raise case.places.refusal(("study",), "give only one of size, cells and file")
-    [(key, levels)] = given.items()
-    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
-    if key != base.level_key:
-        cause = f"{base.family} is refined by `{base.level_key}`"
-        raise case.places.refusal(("study", key), cause if base.family else "give mesh.family too")
-    return [base.model_copy(update={key: level}) for level in dict.fromkeys(levels)]
-
-
-def _name(spec: MeshSpec) -> str:
-    return spec.family or PurePath(str(spec.file)).name

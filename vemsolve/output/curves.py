@@ -42,7 +42,7 @@ def plot_convergence(
 ) -> None:
     """A curve for each error. Each of `slopes` is marked under the curve in the same position."""
     _plot_curves(ax, h, errors)
-    marked = {}
+    marked: dict[float, tuple[FloatArray, FloatArray]] = {}
     for slope, values in zip(slopes, errors.values(), strict=False):
         x, y = _positive(h, values)
         # Of the curves that share a slope, the lowest has room beneath it.
@@ -57,22 +57,24 @@ def plot_convergence(
 def mark_slope(
     ax: Axes, slope: float, x: ArrayLike, y: ArrayLike, label: str | None = None
 ) -> None:
-    """A triangle of this slope just under the last part of the curve (x, y)."""
-    log_x, log_y = np.log(_positive(x, y))
-    if len(log_x) < 2 or log_x[0] == log_x[-1] or not np.isfinite(slope):
+    """A triangle of this slope by the curve (x, y): under its last part, if there is room."""
+    curve = np.log(_positive(x, y))
+    if curve.shape[1] < 2 or curve[0, 0] == curve[0, -1] or not np.isfinite(slope):
         return
-    ends = log_x[-1] + np.array([0.06, 0.28]) * (log_x[0] - log_x[-1])
-    order = np.argsort(log_x)
-    samples = np.linspace(ends[0], ends[1], 20)
-    lowest = np.min(np.interp(samples, log_x[order], log_y[order]) - slope * samples)
-    gap = 0.035 * np.ptp(np.log(ax.get_ylim()))
-    xs, ys = np.exp(ends), np.exp(lowest - gap + slope * ends)
-    low, high = np.argsort(ys)
-    ax.plot(xs[[low, high, high, low]], ys[[low, high, low, low]], color="0.3", linewidth=0.7)
-    rightwards = xs[high] > xs[low]
+    gap = 0.035 * float(np.ptp(np.log(ax.get_ylim())))
+    drawn = [np.log(_positive(*line.get_data())) for line in ax.lines]
+    options = [
+        _triangle(curve, slope, start, side * gap)
+        for start in (0.06, 0.36, 0.66)
+        for side in (-1, 1)
+    ]
+    corners = min(options, key=lambda corners: sum(_crosses(line, corners, gap) for line in drawn))
+    xs, ys = np.exp(corners)
+    ax.plot(np.append(xs, xs[0]), np.append(ys, ys[0]), color="0.3", linewidth=0.7)
+    rightwards = xs[1] > xs[0]
     ax.annotate(
         label or f"${Fraction(slope).limit_denominator(12)}$",
-        (xs[high], np.sqrt(ys[0] * ys[1])),
+        (xs[1], np.exp(corners[1, 1:].mean())),
         xytext=(3 if rightwards else -3, -1),
         textcoords="offset points",
         ha="left" if rightwards else "right",
@@ -80,6 +82,32 @@ def mark_slope(
         color="0.2",
         fontsize="small",
     )
+
+
+def _height(curve: FloatArray, x: FloatArray) -> FloatArray:
+    order = np.argsort(curve[0])
+    return np.interp(x, curve[0, order], curve[1, order], left=np.nan, right=np.nan)
+
+
+def _triangle(curve: FloatArray, slope: float, start: float, gap: float) -> FloatArray:
+    """Logarithms of the corners, `gap` above the curve; the last two span the upright side."""
+    ends = curve[0, -1] + (start + np.array([0, 0.22])) * (curve[0, 0] - curve[0, -1])
+    along = np.linspace(ends[0], ends[1], 20)
+    intercepts = _height(curve, along) - slope * along
+    heights = gap + (intercepts.max() if gap > 0 else intercepts.min()) + slope * ends
+    tip, upright = np.argsort(-gap * heights)
+    return np.array([ends[[tip, upright, upright]], heights[[tip, upright, tip]]])
+
+
+def _crosses(line: FloatArray, corners: FloatArray, gap: float) -> bool:
+    """Whether a line passes through the triangle or its label."""
+    if not line.size:
+        return False
+    fractions = np.linspace(0, 1.25, 20)
+    (tip, upright, _), (level, top, _) = corners
+    slant = level + fractions.clip(max=1) * (top - level)
+    passing = _height(line, tip + fractions * (upright - tip))
+    return bool((np.abs(passing - (slant + level) / 2) < (np.abs(slant - level) + gap) / 2).any())
 
 
 def plot_history(ax: Axes, history: Mapping[str, ArrayLike], slope: float | None = None) -> None:

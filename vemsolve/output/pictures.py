@@ -19,6 +19,9 @@ from vemsolve.output.plots import plot
 from vemsolve.output.style import TEXT_WIDTH, new_figure, plain
 from vemsolve.output.tables import fitted_rate
 
+# Pressures are singular at re-entrant corners and at the ends of a moving lid.
+_PRESSURE_TRIM = 0.005
+
 
 def picture_names(run: Run) -> list[str]:
     return [*run.solution.fields, "mesh", *["history"] * ("history" in run.summary)]
@@ -35,7 +38,11 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
         draw(run.solution.mesh, ax, **options)
     else:
         field, words = run.solution.fields[name], name.replace("_", " ")
-        plot(field, ax, **{"label": f"|{words}|" if field.shape else words, **options})
+        defaults: dict[str, Any] = {
+            "label": f"|{words}|" if field.shape else words,
+            "trim": _PRESSURE_TRIM * name.endswith("pressure"),
+        }
+        plot(field, ax, **(defaults | options))
     ax.set(xlabel="$x$", ylabel="$y$")
 
 

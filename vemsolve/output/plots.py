@@ -1,7 +1,7 @@
 """Fields as colour maps and as surfaces."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -32,12 +32,15 @@ def plot(
     streamlines: bool | None = None,
     label: str = "",
     limits: Limits | None = None,
+    trim: float = 0.0,
     cmap: str | None = None,
     colorbar: bool = True,
 ) -> Axes:
     """Colour the domain by a scalar field, or by a vector field's length with streamlines.
 
-    A vector field that has sources gets arrows in place of streamlines.
+    A vector field that has sources gets arrows in place of streamlines. `trim` is the share of
+    the area that may lie beyond each end of the colours, so that a singular corner does not
+    take up most of them.
     """
     if ax is None:
         import matplotlib.pyplot as plt
@@ -48,9 +51,10 @@ def plot(
     mesh = field.mesh
     samples = sample(mesh, _MAP_RESOLUTION)
     values = _heights(field, samples)
-    low, high = limits or _range(values, from_zero=bool(field.shape))
-    colors = ax.tripcolor(
-        Triangulation(*samples.points.T, samples.triangles),
+    low, high = limits or _range(_trimmed(values, samples, mesh, trim), bool(field.shape))
+    # The stubs of this method mistake its first argument.
+    colors = cast(Any, ax).tripcolor(
+        Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles),
         values,
         shading="gouraud",
         cmap=cmap or "viridis",
@@ -89,6 +93,15 @@ def _heights(field: AnyField | Callable[..., Any], samples: Samples) -> FloatArr
     else:
         values = evaluate(field, *samples.points.T)
     return np.hypot(*values) if values.ndim > 1 else values
+
+
+def _trimmed(values: FloatArray, samples: Samples, mesh: Mesh, share: float) -> FloatArray:
+    if not share:
+        return values
+    weights = (mesh.areas / np.bincount(samples.cells))[samples.cells]
+    bulk = np.quantile(values, [share, 1 - share], weights=weights, method="inverted_cdf")
+    extremes = np.array([values.min(), values.max()])
+    return np.where(np.abs(extremes - bulk) > 0.5 * np.ptp(bulk), bulk, extremes)
 
 
 def _range(values: FloatArray, from_zero: bool = False) -> Limits:
@@ -134,7 +147,9 @@ def plot_surface(
         (ax.xaxis, ax.yaxis, ax.zaxis), "xyz", start, size, strict=True
     ):
         ax.set(**{f"{name}lim": (first, first + length)})
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(
+            MaxNLocator(4, steps=[1, 2, 5, 10], prune="both" if name == "y" else None)
+        )
         axis.set_pane_color((1, 1, 1, 0))
     ax.set_box_aspect(box, zoom=0.92)
     ax.view_init(*view)

@@ -94,7 +94,7 @@ def _line_stems(names: Iterable[str]) -> dict[str, str]:
 
 
 def _line_table(columns: Mapping[str, Any]) -> Table:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, column in columns.items():
         values = np.array(column, dtype=float)
         flat |= (

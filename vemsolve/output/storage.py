@@ -14,7 +14,7 @@ from meshgen.files import PathLike, atomic_path, blaming, provenance, read_bytes
 from meshgen.limits import MAX_FILE_BYTES
 from meshgen.mesh import Mesh
 from meshgen.polygons import Polygons
-from vemsolve.data import Data, evaluate, is_constant
+from vemsolve.data import Data, FloatArray, evaluate, is_constant
 from vemsolve.errors import InputError
 from vemsolve.forms.norms import project
 from vemsolve.problems.solution import Solution
@@ -25,6 +25,7 @@ from vemsolve.spaces.space import Space, vector_space
 VERSION = 1
 _SOLUTION, _DATASET = "vemsolve solution", "vemsolve dataset"
 _BOUND_DEGREE = 4
+_UNBOUNDED = 1e100
 
 
 def to_xarray(solution: Solution) -> xr.Dataset:
@@ -87,8 +88,11 @@ def _as_field(bound: "Data | Field", mesh: Mesh) -> Field:
     """A function cannot be stored, so its projection stands for it."""
     if isinstance(bound, Field):
         return bound
-    inside = mesh.vertices[mesh.triangles[:1]].mean(axis=1)
-    return project(bound, mesh, _BOUND_DEGREE, evaluate(bound, *inside.T).shape[:-1])
+
+    def finite(x: FloatArray, y: FloatArray) -> FloatArray:
+        return evaluate(bound, x, y).clip(-_UNBOUNDED, _UNBOUNDED)
+
+    return project(finite, mesh, _BOUND_DEGREE, finite(*mesh.centroids[:1].T).shape[:-1])
 
 
 def load_solution(path: PathLike) -> Solution:
@@ -149,10 +153,14 @@ def load_dataset(path: PathLike) -> xr.Dataset:
     """A stored dataset or solution, read whole."""
     dataset = _read(path, _DATASET, _SOLUTION)
     with blaming(path), _damage():
-        for holder in (dataset, *dataset.variables.values()):
+        for holder in _with_attributes(dataset):
             for name in json.loads(holder.attrs.pop("json_attributes", "[]")):
                 holder.attrs[name] = json.loads(holder.attrs[name])
     return dataset
+
+
+def _with_attributes(dataset: xr.Dataset) -> list[Any]:
+    return [dataset, *dataset.variables.values()]
 
 
 def _storable(attributes: Mapping[Any, Any]) -> dict[str, Any]:
@@ -175,7 +183,7 @@ def _write(dataset: xr.Dataset, kind: str, path: PathLike) -> None:
         stamp["provenance"] = {**dataset.attrs["provenance"], **provenance()}
     # An encoding left from an earlier file could cut longer labels short.
     stored = dataset.drop_encoding().copy().assign_attrs(stamp)
-    for holder in (stored, *stored.variables.values()):
+    for holder in _with_attributes(stored):
         holder.attrs = _storable(holder.attrs)
     # HDF5 does not survive a full disk, so it writes to memory only.
     content = stored.to_netcdf(engine="h5netcdf")

@@ -7,11 +7,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from meshgen.arrays import components, cross
+from meshgen.mesh import Mesh
 from meshgen.polygons import Polygons
-from vemsolve.data import FloatArray, IntArray
-from vemsolve.spaces.field import AnyField, Field
-from vemsolve.spaces.quadrature import lobatto
+from vemsolve.data import BoolArray, FloatArray, IntArray
+from vemsolve.spaces.field import Field
 
+_GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _LEAST_TRIANGLES = 15_000
 # The boundary values are known best, and a wall must be a streamline.
 _BOUNDARY_WEIGHT = 1e6
@@ -19,17 +20,20 @@ _BOUNDARY_WEIGHT = 1e6
 
 @dataclass(frozen=True)
 class StreamFunction:
-    """Values at the vertices of `grid`, a triangulation of the domain; u = (∂ψ/∂y, −∂ψ/∂x).
-
-    `misfit` is the share of the flow that it cannot explain, because the field has sources.
-    """
+    """Values at the vertices of `grid`, a triangulation of the domain; u = (∂ψ/∂y, −∂ψ/∂x)."""
 
     grid: Polygons
     values: FloatArray
-    misfit: float
+    fluxes: FloatArray
+
+    def misfit(self, edges: BoolArray | slice = slice(None)) -> float:
+        """The share of the flow across these edges that comes from sources or from errors."""
+        ends, fluxes = self.values[self.grid.edges[edges]], self.fluxes[edges]
+        unexplained = np.linalg.norm(ends[:, 1] - ends[:, 0] - fluxes)
+        return float(unexplained / (np.linalg.norm(fluxes) or 1.0))
 
 
-def stream_function(velocity: AnyField) -> StreamFunction:
+def stream_function(velocity: Field) -> StreamFunction:
     """Fit the function whose difference along each edge is the flux across it."""
     grid, cells = _triangulation(velocity)
     fluxes = _fluxes(velocity, grid, cells)
@@ -42,12 +46,10 @@ def stream_function(velocity: AnyField) -> StreamFunction:
     anchors = components(grid.n_vertices, *grid.edges.T) == np.arange(grid.n_vertices)
     matrix = (weighted @ difference + sparse.diags_array(anchors * _BOUNDARY_WEIGHT)).tocsc()
     factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    values = factors.solve(weighted @ fluxes)
-    unexplained = np.linalg.norm(difference @ values - fluxes)
-    return StreamFunction(grid, values, float(unexplained / (np.linalg.norm(fluxes) or 1.0)))
+    return StreamFunction(grid, factors.solve(weighted @ fluxes), fluxes)
 
 
-def _triangulation(velocity: AnyField) -> tuple[Polygons, IntArray]:
+def _triangulation(velocity: Field) -> tuple[Polygons, IntArray]:
     """The mesh's triangles, quartered until contours look smooth, and the cell of each."""
     mesh = velocity.mesh
     vertices, triangles, cells = mesh.vertices, mesh.triangles, mesh.triangle_cells
@@ -60,39 +62,38 @@ def _triangulation(velocity: AnyField) -> tuple[Polygons, IntArray]:
         vertices, cells = np.vstack([vertices, grid.edge_midpoints]), np.repeat(cells, 4)
 
 
-def _fluxes(velocity: AnyField, grid: Polygons, cells: IntArray) -> FloatArray:
+def _fluxes(velocity: Field, grid: Polygons, cells: IntArray) -> FloatArray:
     """The flux across each edge of the grid, from its left to its right."""
     along, middles = grid.edge_vectors, grid.edge_midpoints
     left, right = grid.edge_cells.T
     sides = cells[left], cells[np.where(right < 0, left, right)]
-    # Two Gauss points, one in the cell on either side.
-    points = middles - along / np.sqrt(12), middles + along / np.sqrt(12)
-    mean = sum(velocity.evaluate(*pair) for pair in zip(sides, points, strict=True)) / 2
-    fluxes = cross(np.transpose(mean), along)
-    if isinstance(velocity, Field) and velocity.continuous:
-        edges = grid.boundary_edges
-        parents = _parent_edges(velocity, sides[0][edges], middles[edges])
-        mean = sum(_trace(velocity, parents, part[edges]) for part in points) / 2
-        fluxes[edges] = cross(np.transpose(mean), along[edges])
-    return fluxes
+    # One Gauss point in the cell on either side.
+    points = (middles + (fraction - 0.5) * along for fraction in _GAUSS)
+    means = np.mean([velocity.evaluate(*pair) for pair in zip(sides, points, strict=True)], axis=0)
+    edges = grid.boundary_edges
+    means[:, edges] = _boundary_means(velocity, sides[0][edges], middles[edges])
+    return cross(means.T, along)
 
 
-def _parent_edges(velocity: Field, cells: IntArray, points: FloatArray) -> IntArray:
-    """The edge of its cell on which each point lies."""
+def _boundary_means(velocity: Field, cells: IntArray, middles: FloatArray) -> FloatArray:
+    """The velocity itself, not its projection, on the equal pieces of the boundary edges."""
     mesh = velocity.mesh
-    candidates = mesh.corner_edges[mesh.corners_of(cells)]
+    pieces = len(middles) // len(mesh.boundary_edges)
+    fractions = (np.arange(pieces)[:, None] + _GAUSS) / pieces
+    means = (
+        velocity.trace(mesh.boundary_edges, fractions.ravel()).reshape(2, -1, pieces, 2).mean(-1)
+    )
+    edges = _parent_edges(mesh, cells, middles)
+    distances = np.linalg.norm(middles - mesh.vertices[mesh.edges[edges, 0]], axis=1)
+    piece = (pieces * distances / mesh.edge_lengths[edges]).astype(int).clip(max=pieces - 1)
+    return means[:, np.searchsorted(mesh.boundary_edges, edges), piece]
+
+
+def _parent_edges(mesh: Mesh, cells: IntArray, points: FloatArray) -> IntArray:
+    """The boundary edge of its cell on which each point lies."""
+    candidates = mesh.corner_edges[mesh.corners_of(cells.astype(np.int64))]
     owners = np.repeat(np.arange(len(cells)), mesh.cell_sizes[cells])
     ends = mesh.vertices[mesh.edges[candidates]] - points[owners, None]
     detours = np.linalg.norm(ends, axis=2).sum(axis=1) - mesh.edge_lengths[candidates]
-    ranked = np.lexsort((detours, owners))
+    ranked = np.lexsort((detours, mesh.edge_cells[candidates, 1] >= 0, owners))
     return candidates[ranked[np.searchsorted(owners, np.arange(len(cells)))]]
-
-
-def _trace(velocity: Field, edges: IntArray, points: FloatArray) -> FloatArray:
-    """The velocity itself, not its projection, at a point on each edge."""
-    space, mesh = velocity.space, velocity.mesh
-    values = velocity.dofs[space.node_dofs(space.edge_nodes(edges)[0])]
-    starts = mesh.vertices[mesh.edges[edges, 0]]
-    fractions = np.linalg.norm(points - starts, axis=1) / mesh.edge_lengths[edges]
-    nodes = lobatto(space.order + 1)[0]
-    return (values * (np.vander(fractions, len(nodes)) @ np.linalg.inv(np.vander(nodes)))).sum(-1)

@@ -3,22 +3,23 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.tri import Triangulation
 from scipy import sparse
 
-from vemsolve.data import FloatArray, IntArray
+from vemsolve.data import BoolArray, FloatArray
 from vemsolve.output.stream_function import StreamFunction, stream_function
-from vemsolve.spaces.field import AnyField
+from vemsolve.spaces.field import AnyField, Field
 
 _LEVELS = 18
 _EDDY_LEVELS = np.array([0.08, 0.4, 0.75])
-_MOST_EDDIES = 40
 # Below these an eddy is noise: its flux against the whole flow's, its area against the domain's.
 _LEAST_STRENGTH, _LEAST_AREA, _LEAST_VERTICES = 1e-7, 1e-3, 8
-_MOST_MISFIT = 0.2
+# The shares of the whole flow and of an eddy's that the stream function may leave unexplained.
+_MOST_MISFIT, _MOST_EDDY_MISFIT = 0.2, 0.4
 _COLOR = "white"
 
 
@@ -26,14 +27,15 @@ _COLOR = "white"
 class Eddy:
     """The vertices inside the last closed streamline around an extremum of the stream function."""
 
-    vertices: IntArray
+    inside: BoolArray
     rim: float
     peak: float
 
 
 def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
-    stream = stream_function(velocity)
-    if stream.misfit > _MOST_MISFIT:
+    """A field with sources has no stream function, and gets arrows."""
+    is_flow = isinstance(velocity, Field) and velocity.continuous
+    if not is_flow or (stream := stream_function(cast(Field, velocity))).misfit() > _MOST_MISFIT:
         _draw_arrows(velocity, ax)
         return
     grid, values = stream.grid, stream.values
@@ -43,17 +45,15 @@ def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
     main = _main_levels(stream)
     regions = [(triangles, main)]
     for eddy in weak_eddies(stream):
-        inside = np.zeros(grid.n_vertices, dtype=bool)
-        inside[eddy.vertices] = True
         levels = np.sort(eddy.rim + _EDDY_LEVELS * (eddy.peak - eddy.rim))
         apart = np.abs(levels[:, None] - main).min(axis=1) > 0.15 * abs(eddy.peak - eddy.rim)
         if apart.any():
-            regions.append((triangles[inside[triangles].any(axis=1)], levels[apart]))
+            regions.append((triangles[eddy.inside[triangles].any(axis=1)], levels[apart]))
     lines = []
     for region, levels in regions:
         used, local = np.unique(region, return_inverse=True)
         contours = ax.tricontour(
-            Triangulation(*grid.vertices[used].T, local.reshape(-1, 3)),
+            Triangulation(grid.vertices[used, 0], grid.vertices[used, 1], local.reshape(-1, 3)),
             values[used],
             levels,
             colors=_COLOR,
@@ -90,17 +90,22 @@ def weak_eddies(stream: StreamFunction) -> Iterator[Eddy]:
         heights = sign * stream.values
         highest_neighbour = np.maximum.reduceat(heights[links.indices], links.indptr[:-1])
         peaks = np.flatnonzero((heights >= highest_neighbour) & ~on_boundary)
-        found = 0
-        for peak in peaks[np.argsort(-heights[peaks], kind="stable")]:
+        for peak in peaks.tolist():
             basin, rim = _flood(peak, heights, links, on_boundary, 3 * span / _LEVELS)
-            large = len(basin) >= _LEAST_VERTICES and shares[basin].sum() > _LEAST_AREA
-            if large and heights[peak] - rim > _LEAST_STRENGTH * span and found < _MOST_EDDIES:
-                found += 1
-                yield Eddy(np.array(basin), sign * rim, stream.values[peak])
+            if (
+                len(basin) < _LEAST_VERTICES
+                or shares[basin].sum() < _LEAST_AREA
+                or heights[peak] - rim < _LEAST_STRENGTH * span
+            ):
+                continue
+            inside = np.zeros(grid.n_vertices, dtype=bool)
+            inside[basin] = True
+            if stream.misfit(inside[first] & inside[second]) < _MOST_EDDY_MISFIT:
+                yield Eddy(inside, sign * rim, stream.values[peak])
 
 
 def _flood(
-    peak: int, heights: FloatArray, links: sparse.csr_array, on_boundary: IntArray, depth: float
+    peak: int, heights: FloatArray, links: sparse.csr_array, on_boundary: BoolArray, depth: float
 ) -> tuple[list[int], float]:
     """Descend from a peak to the first pass or wall: the vertices above it, and its height.
 
@@ -139,7 +144,13 @@ def _draw_directions(velocity: AnyField, lines: list[FloatArray], ax: Axes) -> N
     points = np.array(places)
     vectors = velocity(*points.T)
     directions = vectors / np.hypot(*vectors).clip(min=np.finfo(float).tiny)
-    head = {"headwidth": 4, "headlength": 5, "headaxislength": 4, "width": 0.009, "scale": 22}
+    head: dict[str, Any] = {
+        "headwidth": 4,
+        "headlength": 5,
+        "headaxislength": 4,
+        "width": 0.012,
+        "scale": 16,
+    }
     ax.quiver(*points.T, *directions, color=_COLOR, pivot="mid", units="inches", zorder=3, **head)
 
 
