@@ -43,7 +43,7 @@ def draw_conditions(ax: Axes, scene: Scene) -> None:
     ax.use_sticky_edges = False
     ax.margins(0.04)
     ax.spines[:].set_visible(False)
-    ax.set(xlabel="$x$", ylabel="$y$")
+    ax.set(**scene.axis_labels())
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 

@@ -11,6 +11,7 @@ from matplotlib.ticker import NullLocator
 
 from vemsolve.output.curves import mark_slope
 from vemsolve.output.style import COLORS, MARKERS, new_figure, plain
+from workflow.figures.axes import tidy_log_axes
 from workflow.labels import SOLVERS, Label, is_error, number
 from workflow.records import Record, read_records
 
@@ -67,15 +68,14 @@ def _draw_error(
             text = f"{title}, printed" if len(printers) > 1 else "printed"
             ax.loglog(x, theirs, "--", markerfacecolor="white", label=text, **style)
             curves.append((x, theirs))
-    ax.grid(True)
     ax.set_xlabel("$h$" if by_h else "unknowns")
     if by_h:
-        ticks = {_abscissa(one, records[one.run], True): one.h for one in labels if one.h}
-        if ticks:
-            ax.set_xticks(list(ticks), list(ticks.values()))
-            ax.xaxis.set_minor_locator(NullLocator())
         lowest = min(curves, key=lambda curve: np.fmin.reduce(curve[1], initial=np.inf))
         mark_slope(ax, _expected_rate(error, labels[0].order), *lowest)
+    tidy_log_axes(ax)
+    if by_h and (ticks := {number(label.h): label.h for label in labels if label.h}):
+        ax.set_xticks(list(ticks), list(ticks.values()))
+        ax.xaxis.set_minor_locator(NullLocator())
 
 
 def _abscissa(label: Label, record: Record, by_h: bool) -> float:

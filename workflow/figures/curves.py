@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from vemsolve.data import FloatArray
 from vemsolve.output.curves import mark_slope, plot_history
 from vemsolve.output.style import MARKERS, plain
+from workflow.figures.axes import tidy_log_axes
 from workflow.figures.scene import Scene
 from workflow.labels import SOLVERS, number
 
@@ -38,6 +39,7 @@ def draw_history(ax: Any, scene: Scene) -> Axes:
     handles, names = ax.get_legend_handles_labels()
     words = {"estimate": f"{scene.label().estimator} estimator", "error": "error"}
     ax.legend(handles, [f"{words[name]} {scene.symbol(name, '')}" for name in names])
+    tidy_log_axes(ax)
     ax.set_xlabel("")
     below.set_xlabel(f"unknowns; {scene.ending()}")
     return ax
@@ -52,7 +54,7 @@ def draw_regime(ax: Axes, scene: Scene) -> None:
     ax.axhline(1, color="0.3", linewidth=0.7, linestyle="--")
     ax.margins(y=0.1)
     ax.set_xlabel("unknowns")
-    ax.grid(True)
+    tidy_log_axes(ax)
     ax.legend()
 
 
@@ -72,7 +74,7 @@ def draw_errors(ax: Axes, scene: Scene) -> None:
         best = min(histories, key=lambda history: history["error"][-1])
         mark_slope(ax, slope, best["unknowns"], best["error"])
     ax.set(xlabel="unknowns", ylabel=scene.symbol("error"))
-    ax.grid(True)
+    tidy_log_axes(ax)
     ax.legend()
 
 

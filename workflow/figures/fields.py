@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from meshgen.mesh import Mesh
 from meshgen.storage import read
 from vemsolve.cases.load import load_case
 from vemsolve.output.plots import plot, plot_surface
@@ -18,17 +19,22 @@ def draw_field(ax: Axes, scene: Scene) -> None:
     ax.locator_params(nbins=4, steps=[1, 2, 4, 5, 10])
 
 
+def _surface(ax: Any, scene: Scene, field: Any, mesh: Mesh | None = None) -> None:
+    plot_surface(field, ax, mesh)
+    ax.set(**scene.axis_labels())
+
+
 def draw_surface(ax: Any, scene: Scene) -> None:
-    plot_surface(scene.load("solution", load_solution)[scene.panel["field"]], ax)
+    _surface(ax, scene, scene.load("solution", load_solution)[scene.panel["field"]])
 
 
 def draw_initial_surface(ax: Any, scene: Scene) -> None:
-    plot_surface(scene.load("first", load_solution)[scene.panel["field"]], ax)
+    _surface(ax, scene, scene.load("first", load_solution)[scene.panel["field"]])
 
 
 def draw_exact_surface(ax: Any, scene: Scene) -> None:
     exact: Any = scene.case(load_case).exact[scene.panel["field"]].value
-    plot_surface(exact, ax, scene.load("mesh", read))
+    _surface(ax, scene, exact, scene.load("mesh", read))
 
 
 def draw_adapted_mesh(ax: Axes, scene: Scene) -> None:

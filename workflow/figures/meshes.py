@@ -37,8 +37,13 @@ def draw_refinement(ax: Axes, scene: Scene) -> None:
     new = refined.vertices[gaps > 1e-9 * patch.diameter]
     ax.plot(*new.T, "o", color=COLORS[1], markersize=5)
     centre = new[np.linalg.norm(new - patch.centroids[0], axis=1).argmin()]
-    for name, point in (("O", centre), ("P", new[new[:, 0].argmax()])):
-        ax.annotate(f"${name}$", point, xytext=(6, 4), textcoords="offset points", fontsize="large")
+    middle, corner = new[new[:, 0].argmax()], patch.vertices[patch.indices[0]]
+    # O stands between two of the new edges, and P beyond the end of one.
+    for name, point, towards in (("O", centre, corner), ("P", middle, middle)):
+        offset = 13 * (towards - centre) / np.linalg.norm(towards - centre)
+        ax.annotate(
+            f"${name}$", point, offset, textcoords="offset points", ha="center", va="center"
+        )
 
 
 def _patch(mesh: Mesh) -> Mesh:

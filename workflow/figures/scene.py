@@ -52,6 +52,9 @@ class Scene:
             return f"${self.symbols[name]}$"
         return plain(name.replace("_", " ")) if otherwise is None else otherwise
 
+    def axis_labels(self) -> dict[str, str]:
+        return {f"{axis}label": self.symbol(axis, f"${axis}$") for axis in "xy"}
+
     def ending(self) -> str:
         """How far an adaptive run went, and what stopped it if not its steps."""
         record = self.record()

@@ -3,6 +3,8 @@ title: Adaptive virtual element method for convection dominated diffusion equati
 authors: [Qiming Wang, Zhaojie Zhou]
 
 symbols:
+  x: 'x_1'
+  y: 'x_2'
   solution: 'y_h'
   exact_solution: 'y'
   error: '\|y - y_h\|_{\mathrm{supg}}'
@@ -14,7 +16,7 @@ choices:
     uses δ₀ = k, the constant 1 in τ, and about 8 × 8 cells.
   budget: >-
     A run stops at the paper's number of steps or at a budget of unknowns, whichever comes first.
-    Each panel gives the steps that were made.
+    Meshes and histories give the steps that were made.
   quadrature: >-
     Loads and errors are integrated by a rule that subdivides cells until it resolves the layers
     in the data. A fixed Gauss rule misses them.
@@ -36,10 +38,10 @@ series:
           solution_min: {take: min, of: solution}
         layer_share: {take: share, where: &line "abs(x - 0.5) < 0.05"}
         layer_size: {take: min, of: diameter, where: *line}
-    title: ε = 1e-10, μ = 0.4
+    title: ε = 10⁻¹⁰, μ = 0.4
   interior_mild:
     <<: *interior
-    title: ε = 1e-6, μ = 0.3
+    title: ε = 10⁻⁶, μ = 0.3
     set: {parameters: {diffusion: 1.0e-6}, adapt: {fraction: 0.3}}
   interior_uniform:
     <<: *interior
@@ -53,7 +55,7 @@ series:
         <<: *extremes
         layer_share: {take: share, where: &ring "abs(sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.25) < 0.02"}
         layer_size: {take: min, of: diameter, where: *ring}
-    title: ε = 1e-6, μ = 0.6
+    title: ε = 10⁻⁶, μ = 0.6
   circle_uniform: {<<: *circle, title: Uniform, set: *uniform}
 
   boundary:
@@ -96,7 +98,7 @@ figures:
     choices: [refinement]
   figure4_2:
     caption: >-
-      Example 4.1 with ε = 1e-10 and μ = 0.4: the adapted Voronoi mesh, the solution computed on
+      Example 4.1 with ε = 10⁻¹⁰ and μ = 0.4: the adapted Voronoi mesh, the solution computed on
       it, and the exact solution.
     panels:
       - {show: adapted-mesh, run: interior, title: Adapted mesh}
@@ -109,41 +111,41 @@ figures:
       and the least mesh Péclet and Karlovitz numbers (bottom).
     columns: 2
     panels:
-      - {show: history, run: interior_mild, slope: -3/4, title: "ε = 1e-6, μ = 0.3"}
-      - {show: history, run: interior, slope: -3/4, title: "ε = 1e-10, μ = 0.4"}
-      - {show: regime, run: interior_mild, title: "ε = 1e-6, μ = 0.3"}
-      - {show: regime, run: interior, title: "ε = 1e-10, μ = 0.4"}
+      - {show: history, run: interior_mild, slope: -3/4, title: "ε = 10⁻⁶, μ = 0.3"}
+      - {show: history, run: interior, slope: -3/4, title: "ε = 10⁻¹⁰, μ = 0.4"}
+      - {show: regime, run: interior_mild, title: "ε = 10⁻⁶, μ = 0.3"}
+      - {show: regime, run: interior, title: "ε = 10⁻¹⁰, μ = 0.4"}
     choices: *adaptive
   figure4_4:
-    caption: "Example 4.2 with ε = 1e-6: the computed and the exact solution."
+    caption: "Example 4.2 with ε = 10⁻⁶: the computed and the exact solution."
     panels:
       - {show: surface, run: circle, field: solution, title: Computed solution}
       - {show: exact-surface, run: circle, field: solution, title: Exact solution}
     choices: *adaptive
   figure4_5:
     caption: >-
-      Example 4.2 with ε = 1e-6 and μ = 0.6: the adapted square mesh, and the history of error,
+      Example 4.2 with ε = 10⁻⁶ and μ = 0.6: the adapted square mesh, and the history of error,
       estimator and effectivity.
     panels:
       - {show: adapted-mesh, run: circle, title: Adapted mesh}
       - {show: history, run: circle, slope: -3/4, title: History}
     choices: *adaptive
   figure4_6:
-    caption: "Example 4.3 with ε = 1e-4 and μ = 0.3: the adapted meshes."
+    caption: "Example 4.3 with ε = 10⁻⁴ and μ = 0.3: the adapted meshes."
     panels:
       - {show: adapted-mesh, run: boundary, title: Distorted squares}
       - {show: adapted-mesh, run: boundary_voronoi, title: Voronoi cells}
     choices: *adaptive
   figure4_7:
     caption: >-
-      Example 4.3 with ε = 1e-4: the solution computed on the adapted distorted squares, and the
+      Example 4.3 with ε = 10⁻⁴: the solution computed on the adapted distorted squares, and the
       exact solution.
     panels:
       - {show: surface, run: boundary, field: solution, title: Computed solution}
       - {show: exact-surface, run: boundary, field: solution, title: Exact solution}
     choices: *adaptive
   figure4_8:
-    caption: "Example 4.3 with ε = 1e-4 and μ = 0.3: error, estimator and effectivity."
+    caption: "Example 4.3 with ε = 10⁻⁴ and μ = 0.3: error, estimator and effectivity."
     panels:
       - {show: history, run: boundary, slope: -3/4, title: Distorted squares}
       - {show: history, run: boundary_voronoi, slope: -3/4, title: Voronoi cells}
@@ -155,7 +157,7 @@ figures:
     choices: [data]
   figure4_10:
     caption: >-
-      Example 4.4 with ε = 1e-5 and μ = 0.5: the initial solution, the final solution and the
+      Example 4.4 with ε = 10⁻⁵ and μ = 0.5: the initial solution, the final solution and the
       adapted mesh, from distorted hexagons (top) and from squares (bottom).
     columns: 3
     panels:
@@ -168,7 +170,7 @@ figures:
     choices: [data, constants, budget, refinement]
   uniform4_1:
     title: Example 4.1, adaptive against uniform
-    caption: Example 4.1 with ε = 1e-10. The error under adaptive and uniform refinement.
+    caption: Example 4.1 with ε = 10⁻¹⁰. The error under adaptive and uniform refinement.
     panels:
       - {show: errors, run: interior, against: [interior_balanced, interior_uniform], slope: -3/4}
     choices: *adaptive

@@ -1,0 +1,24 @@
+"""Logarithmic axes whose labels never crowd."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+
+def tidy_log_axes(ax: Axes, axes: str = "xy") -> None:
+    """Label whole decades, or 1, 2 and 5 on a short axis. Matplotlib's own rule labels more."""
+    ax.grid(True)
+    for axis in (getattr(ax, f"{name}axis") for name in axes):
+        low, high = axis.get_view_interval()
+        if high > 2.5 * low:
+            axis.set_minor_formatter(NullFormatter())
+            if high < 30 * low:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter(FuncFormatter(_short))
+
+
+def _short(value: float, _: int) -> str:
+    if 0.1 <= value < 1e5:
+        return f"{value:g}"
+    digit, exponent = f"{value:.0e}".split("e")
+    factor = "" if digit == "1" else rf"{digit}{{\times}}"
+    return f"${factor}10^{{{int(exponent)}}}$"
