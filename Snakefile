@@ -25,4 +25,4 @@ rule all:
     localrule: True
     input:
         plan.outputs(),
-        [f"{RESULTS}/report.html", f"{RESULTS}/claims.csv"] if HAS_REPORT else [],
+        ["<results>/report.html", "<results>/claims.csv"] if HAS_REPORT else [],

@@ -54,8 +54,7 @@ def _stacked(rows: Sequence[Mapping[str, Any]], dimensions: tuple[str, ...]) -> 
 
 def _scalars(label: Label, records: Mapping[str, Record]) -> Iterator[tuple[str, Any]]:
     record, reference = records[label.run], records.get(label.reference)
-    if "seed" in record:
-        yield "seed", record["seed"]
+    yield from ((key, record[key]) for key in ("vertices", "edges", "seed") if key in record)
     if "history" in record:
         yield "steps", len(record["history"]) - 1
     if reference and label.same_size:

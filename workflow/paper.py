@@ -19,8 +19,8 @@ BUNDLED = Path(__file__).parent / "papers"
 _QUICK_LEVELS = 2
 # Targets, rules and folders that a paper's id would collide with.
 _RESERVED = """
-    all tables figures report check docs quick meshes logs benchmarks captions
-    mesh solve solve_fields adapt aggregate table figure caption
+    all tables figures report check docs quick meshes logs benchmarks
+    mesh solve solve_fields adapt aggregate table figure claims page record
 """
 
 
@@ -36,9 +36,10 @@ class Paper:
 
 
 def load_papers(settings: Settings, start: Path = Path()) -> dict[str, Paper]:
-    """The bundled papers and those of the settings, whose relative paths begin at `start`."""
+    """The bundled papers, and those of the settings: from `start`, or else the working folder."""
     bundled = sorted(path.parent for path in BUNDLED.glob("*/paper.yaml"))
-    added = [(start / Path(folder).expanduser()).resolve() for folder in settings.papers]
+    given = [Path(folder).expanduser() for folder in settings.papers]
+    added = [(start / path if (start / path).exists() else path).resolve() for path in given]
     manifests: dict[str, tuple[Path, Manifest, Places]] = {}
     for folder in dict.fromkeys([*(folder.resolve() for folder in bundled), *added]):
         name, manifest, places = _read_manifest(folder)

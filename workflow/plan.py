@@ -26,7 +26,7 @@ class Plan:
     settings: Settings
     papers: Mapping[str, Paper]
     results: str
-    sources: Sources = field(default_factory=Sources)
+    sources: Sources
     meshes: Jobs = field(default_factory=Jobs)
     solves: Mapping[str, Jobs] = field(
         default_factory=lambda: {folder: Jobs() for folder in ("runs", "solutions", "adapted")}
@@ -62,12 +62,13 @@ class Plan:
         return _MESH_PRIORITY + self.meshes.priority(wildcards)
 
 
-def make_plan(config: Mapping[str, Any], start: Path = Path()) -> Plan:
-    """`start` is where the relative paths of the configuration begin."""
+def make_plan(
+    config: Mapping[str, Any], start: Path = Path(), sources: Sources | None = None
+) -> Plan:
+    """`start` is the folder in which the command was given."""
     settings = read_settings(config)
-    plan = Plan(
-        settings, load_papers(settings, start), "results/quick" if settings.quick else "results"
-    )
+    results = "results/quick" if settings.quick else "results"
+    plan = Plan(settings, load_papers(settings, start), results, sources or Sources())
     for paper in plan.papers.values():
         _PaperPlanner(plan, paper).add_jobs()
     return plan

@@ -18,8 +18,11 @@ def read_printed(path: Path) -> Rows:
     """The rows of a CSV file by its header, with every digit as it is written."""
     text = read_text(path, _MAX_BYTES)
     with blaming(path):
+        # Spreadsheets also write semicolons or tabs; the header shows which.
+        delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            lines = [[cell.strip() for cell in line] for line in csv.reader(io.StringIO(text))]
+            lines = [[cell.strip() for cell in line] for line in reader]
         except csv.Error as error:
             raise InputError(f"not valid CSV: {error}") from None
         lines = [line for line in lines if any(line)]

@@ -6,11 +6,11 @@ rule aggregate:
     input:
         plan.datasets.inputs,
     output:
-        RESULTS + "/{paper}/errors.nc",
+        "<results>/{paper}/errors.nc",
     log:
-        RESULTS + "/logs/aggregate/{paper}.log",
+        "<logs>/aggregate/{paper}.log",
     benchmark:
-        RESULTS + "/benchmarks/aggregate/{paper}.tsv"
+        "<benchmarks>/aggregate/{paper}.tsv"
     group:
         "outputs"
     conda:
@@ -33,18 +33,18 @@ rule table:
         plan.tables.inputs,
     output:
         report(
-            RESULTS + "/{paper}/tables/{name}.csv",
+            "<results>/{paper}/tables/{name}.csv",
             caption="caption.rst",
             category="{paper}",
             subcategory="tables",
             labels=plan.tables.labels,
         ),
-        RESULTS + "/{paper}/tables/{name}.md",
-        RESULTS + "/{paper}/tables/{name}.tex",
+        "<results>/{paper}/tables/{name}.md",
+        "<results>/{paper}/tables/{name}.tex",
     log:
-        RESULTS + "/logs/table/{paper}/{name}.log",
+        "<logs>/table/{paper}/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/table/{paper}/{name}.tsv"
+        "<benchmarks>/table/{paper}/{name}.tsv"
     wildcard_constraints:
         name=plan.tables.pattern(),
     group:
@@ -70,17 +70,17 @@ rule figure:
         plan.figures.inputs,
     output:
         report(
-            RESULTS + "/{paper}/figures/{name}.png",
+            "<results>/{paper}/figures/{name}.png",
             caption="caption.rst",
             category="{paper}",
             subcategory="figures",
             labels=plan.figures.labels,
         ),
-        RESULTS + "/{paper}/figures/{name}.pdf",
+        "<results>/{paper}/figures/{name}.pdf",
     log:
-        RESULTS + "/logs/figure/{paper}/{name}.log",
+        "<logs>/figure/{paper}/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/figure/{paper}/{name}.tsv"
+        "<benchmarks>/figure/{paper}/{name}.tsv"
     wildcard_constraints:
         name=plan.figures.pattern(),
     group:

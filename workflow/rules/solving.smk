@@ -6,11 +6,11 @@ rule mesh:
     input:
         plan.meshes.inputs,
     output:
-        RESULTS + "/meshes/{name}.npz",
+        "<results>/meshes/{name}.npz",
     log:
-        RESULTS + "/logs/mesh/{name}.log",
+        "<logs>/mesh/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/mesh/{name}.tsv"
+        "<benchmarks>/mesh/{name}.tsv"
     wildcard_constraints:
         name=plan.meshes.pattern(),
     group:
@@ -34,11 +34,11 @@ rule solve:
     input:
         plan.solves["runs"].inputs,
     output:
-        RESULTS + "/{paper}/runs/{name}.json",
+        "<results>/{paper}/runs/{name}.json",
     log:
-        RESULTS + "/logs/solve/{paper}/{name}.log",
+        "<logs>/solve/{paper}/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/solve/{paper}/{name}.tsv"
+        "<benchmarks>/solve/{paper}/{name}.tsv"
     wildcard_constraints:
         name=plan.solves["runs"].pattern(),
     conda:
@@ -60,11 +60,11 @@ rule solve_fields:
     input:
         plan.solves["solutions"].inputs,
     output:
-        multiext(RESULTS + "/{paper}/solutions/{name}", ".json", ".nc"),
+        multiext("<results>/{paper}/solutions/{name}", ".json", ".nc"),
     log:
-        RESULTS + "/logs/solve_fields/{paper}/{name}.log",
+        "<logs>/solve_fields/{paper}/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/solve_fields/{paper}/{name}.tsv"
+        "<benchmarks>/solve_fields/{paper}/{name}.tsv"
     wildcard_constraints:
         name=plan.solves["solutions"].pattern(),
     conda:
@@ -86,11 +86,11 @@ rule adapt:
     input:
         plan.solves["adapted"].inputs,
     output:
-        multiext(RESULTS + "/{paper}/adapted/{name}", ".json", ".nc", ".first.nc"),
+        multiext("<results>/{paper}/adapted/{name}", ".json", ".nc", ".first.nc"),
     log:
-        RESULTS + "/logs/adapt/{paper}/{name}.log",
+        "<logs>/adapt/{paper}/{name}.log",
     benchmark:
-        RESULTS + "/benchmarks/adapt/{paper}/{name}.tsv"
+        "<benchmarks>/adapt/{paper}/{name}.tsv"
     wildcard_constraints:
         name=plan.solves["adapted"].pattern(),
     conda:

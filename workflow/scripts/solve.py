@@ -46,7 +46,8 @@ def _solve(case: Case, mesh: Mesh, task: Task, stored: list[Path]) -> Record:
         from vemsolve.output.storage import save_solution
 
         save_solution(solution, path, {"case": case.content})
-    return run.summary | {"measures": measured}
+    last = run.solution.mesh
+    return run.summary | {"vertices": last.n_vertices, "edges": last.n_edges, "measures": measured}
 
 
 if __name__ == "__main__":

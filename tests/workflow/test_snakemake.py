@@ -1,0 +1,93 @@
+"""The workflow as a user runs it."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(module, *arguments, cwd, code=0):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def job_counts(output):
+    table = output.partition("Job stats:")[2].partition("total")[0]
+    return {rule: int(count) for rule, count in re.findall(r"(?m)^(\w+) +(\d+)$", table)}
+
+
+def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
+    checkout = tmp_path / "mes résultats"
+    for name in ("meshgen", "vemsolve", "workflow", "profiles", "examples/paper"):
+        shutil.copytree(ROOT / name, checkout / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, checkout)
+    title = "it's 100% {odd} `touch hit` $(touch hit) *é*"
+    edit(checkout / "examples/paper/paper.yaml", "Errors on uniform triangles.", f'"{title}"')
+    [line] = re.findall(r"(?m)^snakemake .*examples/paper$", (ROOT / "docs/papers.md").read_text())
+    command = [*shlex.split(line), "only=poisson"]
+    run(*command, cwd=checkout)
+
+    results = checkout / "results/poisson"
+    made = {path.name for path in results.glob("[tfe]*/*")}
+    assert made >= {
+        "table1.csv",
+        "table1.md",
+        "table1.tex",
+        "figure1.pdf",
+        "table1_convergence.png",
+    }
+    assert (
+        r"it's 100\% \{odd\} `touch hit` \$(touch hit)"
+        in (results / "tables/table1.tex").read_text()
+    )
+    assert not (checkout / "hit").exists()
+    assert "Nothing to be done" in run(*command, cwd=checkout)
+    run(*command, "--report", "page.html", cwd=checkout)
+    assert "the solution on it." in (checkout / "page.html").read_text()
+
+    edit(checkout / "vemsolve/output/style.py", "TEXT_WIDTH = ", "TEXT_WIDTH = 1 + ")
+    assert job_counts(run(*command, "-n", cwd=checkout)) == {"figure": 2, "poisson": 1}
+    edit(checkout / "examples/paper/cases/sine.yaml", "diffusion: 1", "diffusion: 2")
+    counts = job_counts(run(*command, "-n", cwd=checkout))
+    assert counts.keys() == {"solve", "solve_fields", "aggregate", "table", "figure", "poisson"}
+
+
+def test_one_table_builds_only_what_it_needs(tmp_path):
+    output = run("vemsolve", "reproduce", "brinkman_table3", "-o", "out", "-n", cwd=tmp_path)
+    assert job_counts(output) == {"mesh": 8, "solve": 2, "table": 1, "brinkman_table3": 1}
+
+
+def test_a_wrong_config_key_is_named(tmp_path):
+    output = run("vemsolve", "reproduce", "--config", "sise=quick", cwd=tmp_path, code=2)
+    assert "unknown key 'sise' (did you mean 'size'?)" in output
+    assert "Traceback" not in output
+
+
+def test_a_solve_that_fails_says_so_and_leaves_no_result(tmp_path):
+    (tmp_path / "paper.yaml").write_text(
+        "{id: stuck, title: Stuck, series: {cavity: {case: c.yaml}}}"
+    )
+    (tmp_path / "c.yaml").write_text("""
+        problem: navier-stokes
+        mesh: {family: squares, size: 4}
+        parameters: {viscosity: 0.01, density: 1}
+        boundary: [{where: "y > 0.999", velocity: ["x*(1 - x)", 0]}]
+        method: {max_iterations: 1}
+    """)
+    config = "--config", "papers=.", "only=stuck", "size=quick"
+    output = run("vemsolve", "reproduce", "stuck", "-o", "out", *config, cwd=tmp_path, code=1)
+    assert re.search(r"error: .*converge.*\(run cavity of ", output)
+    assert (tmp_path / "out/results/quick/logs/solve/stuck/cavity.log").exists()
+    assert not [path for path in tmp_path.glob("out/results/quick/stuck/**/*") if path.is_file()]
+
+
+def test_lint(tmp_path):
+    output = run("snakemake", "--lint", "-s", ROOT / "Snakefile", cwd=tmp_path)
+    assert "good condition" in output
