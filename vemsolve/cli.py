@@ -1,6 +1,7 @@
 """The `vemsolve` command. Each subcommand imports what it needs, so that --help is instant."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -63,10 +64,10 @@ def _study(arguments: argparse.Namespace) -> int:
         case, folder = _load(arguments)
         from vemsolve.output.study import save_study
 
-        table = save_study(case, folder)
+        markdown = save_study(case, folder)
     if not arguments.quiet:
         files = "errors.nc, table.{csv,md,tex}, convergence.{pdf,png}"
-        print(f"{table.markdown()}\nWrote {folder}: {files}")
+        print(f"{markdown}\nWrote {folder}: {files}")
     return 0
 
 
@@ -168,6 +169,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a title may not fit the console's encoding
     parser = _parser()
     arguments, others = parser.parse_known_args(argv)
     if others and arguments.command != "reproduce":

@@ -50,7 +50,7 @@ class Places:
 
 
 def read_yaml(text: str, source: str) -> tuple[Any, Places]:
-    text = "\n".join(map(_without_tabs, text.split("\n")))
+    text = "\n".join(map(_without_tabs, text.replace("\N{NO-BREAK SPACE}", " ").split("\n")))
     reader = _Reader(text, source)
     try:
         return reader.document(), Places(source, reader.marks)
@@ -84,7 +84,7 @@ def _text(event: Any) -> str:
     return event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def _scalar(text: str) -> Any:
+def plain_scalar(text: str) -> Any:
     word = text.lower()
     if word in _WORDS:
         return _WORDS[word]
@@ -136,7 +136,7 @@ class _Reader:
         if event.tag is not None:
             raise self.refusal(event.start_mark, f"YAML tags are not allowed: {event.tag!r}")
         if isinstance(event, yaml.ScalarEvent):
-            value = _text(event) if event.style else _scalar(event.value)
+            value = _text(event) if event.style else plain_scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(item, (*key, i)) for i, item in enumerate(self.members())]
         else:

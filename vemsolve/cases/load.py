@@ -34,6 +34,11 @@ def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = N
     return read_case(content, places, Path(path).parent)
 
 
+def overridden(case: Case, overrides: Mapping[str, Any]) -> Case:
+    content = _merged(_without_replaced_mesh(dict(case.content), overrides), overrides)
+    return read_case(content, case.places, case.folder)
+
+
 def _merged(old: Any, new: Any) -> Any:
     if isinstance(new, Mapping):
         old = old if isinstance(old, dict) else {}

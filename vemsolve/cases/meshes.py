@@ -27,7 +27,11 @@ def make_mesh(
     names, places = names or {}, places or Places("case")
     if not isinstance(spec, MeshSpec):
         spec = validated(MeshSpec, dict(spec), places, ("mesh",))
-    mesh = _unnamed_mesh(spec, Path(folder), names, places)
+    return with_boundaries(_unnamed_mesh(spec, Path(folder), names, places), spec, names, places)
+
+
+def with_boundaries(mesh: Mesh, spec: MeshSpec, names: Mapping[str, Node], places: Places) -> Mesh:
+    """The mesh with the boundary names that `spec` defines as well as its own."""
     for name, texts in spec.boundaries.items():
         key = ("mesh", "boundaries", name)
         if name == "all":

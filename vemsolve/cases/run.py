@@ -13,7 +13,7 @@ from meshgen.errors import InputError
 from meshgen.files import provenance
 from meshgen.mesh import Mesh
 from vemsolve.cases.case import Case
-from vemsolve.cases.meshes import make_mesh
+from vemsolve.cases.meshes import make_mesh, with_boundaries
 from vemsolve.cases.problem import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
 from vemsolve.problems.adaptivity import Adaptivity, Estimable, adapt
@@ -40,6 +40,8 @@ def run_case(case: Case, mesh: Mesh | None = None, floors: bool = False) -> Run:
     if mesh is None:
         _log.info("making the mesh")
         mesh = make_mesh(case.mesh, case.folder, case.names, case.places)
+    elif not case.mesh.boundaries.keys() <= mesh.boundaries.keys():
+        mesh = with_boundaries(mesh, case.mesh, case.names, case.places)
     seconds = {"mesh": perf_counter() - started}
     check_readings(case, mesh)
     problem = make_problem(case, mesh)

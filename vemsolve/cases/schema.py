@@ -16,6 +16,7 @@ from vemsolve.cases.values import (
     Scalar,
     ScalarCondition,
     Section,
+    Share,
     Tensor,
     Text,
     Texts,
@@ -80,7 +81,7 @@ class Adapt(Section):
     """Adaptive refinement. It ends at the first limit that is reached."""
 
     estimator: Literal["balanced", "printed", "uniform"] | None = None
-    fraction: Annotated[Positive, Field(le=1)] | None = None
+    fraction: Share | None = None
     steps: Natural | None = None
     max_unknowns: Count | None = None
     min_size: NonNegative | None = None
@@ -210,7 +211,9 @@ _Boundary = TypeVar("_Boundary", bound=Boundary)
 
 
 class CaseFile(Section, Generic[_Parameters, _Method, _Source, _Exact, _Boundary]):
-    version: Literal[1] = Field(default=1, description="The version of the case format.")
+    version: Annotated[Literal[1], Whole] = Field(
+        default=1, description="The version of the case format."
+    )
     title: Text = ""
     problem: str
     order: Order = Field(default=2, description="The polynomial order k.")

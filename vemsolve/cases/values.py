@@ -16,6 +16,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from meshgen.errors import unknown
+from vemsolve.cases.document import plain_scalar
 
 # A number, an expression, or nested lists of those.
 Written = Any
@@ -101,7 +102,13 @@ def _text(value: Any) -> Any:
     return str(value) if type(value) in (int, float) else value
 
 
+def _unquoted(value: Any) -> Any:
+    number = plain_scalar(value.strip()) if isinstance(value, str) else None
+    return number if type(number) in (int, float) else value
+
+
 def _whole(value: Any) -> Any:
+    value = _unquoted(value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -150,8 +157,9 @@ Texts = Annotated[
 Whole = BeforeValidator(_whole)
 Count = Annotated[int, Field(ge=1), Whole]
 Natural = Annotated[int, Field(ge=0), Whole]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_unquoted)]
+Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(_unquoted)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_unquoted)]
 
 
 def levels(item: Any) -> BeforeValidator:

@@ -51,7 +51,6 @@ def plot_convergence(
     for slope, (x, y) in marked.items():
         mark_slope(ax, slope, x, y)
     ax.set(xlabel="$h$", ylabel="error")
-    ax.legend()
 
 
 def mark_slope(

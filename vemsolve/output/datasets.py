@@ -12,6 +12,7 @@ from vemsolve.output.tables import Cell, Math, Table, rates
 Summary = Mapping[str, Any]
 
 _ERROR_NAME = re.compile(r"(\w+)_(l2|h1|energy|supg)")
+_ERRORS_A_TABLE = 3
 _SYMBOLS = {
     "solution": "u",
     "velocity": r"\mathbf{u}",
@@ -109,8 +110,18 @@ def data_table(dataset: xr.Dataset) -> Table:
     return Table(names, _rows(dataset, names))
 
 
-def convergence_table(dataset: xr.Dataset, caption: str = "") -> Table:
-    """Each error beside its rate, for reading."""
+def convergence_tables(dataset: xr.Dataset, caption: str = "") -> list[Table]:
+    """Each error beside its rate, in as many tables as it takes to fit a page."""
+    names = error_names(dataset)
+    return [
+        _convergence_table(
+            dataset, names[start : start + _ERRORS_A_TABLE], "" if start else caption
+        )
+        for start in range(0, len(names), _ERRORS_A_TABLE)
+    ]
+
+
+def _convergence_table(dataset: xr.Dataset, errors: Sequence[str], caption: str) -> Table:
     columns: dict[str, tuple[Cell, str]] = {
         "order": (Math("k", "k"), "d"),
         "h": (Math("h", "h"), ".4g"),
@@ -119,7 +130,7 @@ def convergence_table(dataset: xr.Dataset, caption: str = "") -> Table:
     }
     if len(groups(dataset, ["mesh"])) > 1:
         columns = {"mesh": ("mesh", ""), **columns}
-    for name in error_names(dataset):
+    for name in errors:
         columns |= {name: (error_label(name), ".3e"), f"{name}_rate": ("rate", ".2f")}
     if dataset["iterations"].max() > 1:
         columns["iterations"] = ("iterations", "d")

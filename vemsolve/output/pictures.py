@@ -17,7 +17,6 @@ from vemsolve.output.curves import plot_convergence, plot_history
 from vemsolve.output.datasets import error_label, error_names, groups
 from vemsolve.output.plots import plot
 from vemsolve.output.style import TEXT_WIDTH, new_figure, plain
-from vemsolve.output.tables import fitted_rate
 
 # Pressures are singular at re-entrant corners and at the ends of a moving lid.
 _PRESSURE_TRIM = 0.005
@@ -79,20 +78,19 @@ def line_figure(name: str, columns: Mapping[str, Any]) -> Figure:
 
 
 def convergence_figure(dataset: xr.Dataset, title: str) -> Figure:
-    """A panel for each order. A slope is marked where the errors fall at a whole or half rate."""
-    orders = groups(dataset, ["order"])
+    """A panel for each order, with the slopes that smooth solutions give."""
+    orders, names = groups(dataset, ["order"]), error_names(dataset)
     columns = min(len(orders), 2)
-    figure, axes = new_figure(columns, math.ceil(len(orders) / columns), aspect=1.0)
+    figure, axes = new_figure(columns, math.ceil(len(orders) / columns), aspect=1.1)
     for ax, ((order,), runs) in zip(axes, orders.items(), strict=False):
-        h = dataset["h"].values[runs]
-        errors = {
-            f"${error_label(n).latex}$": dataset[n].values[runs] for n in error_names(dataset)
-        }
-        slopes = [np.round(2 * fitted_rate(h[-2:], e[-2:])) / 2 for e in errors.values()]
-        plot_convergence(ax, h, errors, [slope if slope > 0 else np.nan for slope in slopes])
+        errors = {f"${error_label(name).latex}$": dataset[name].values[runs] for name in names}
+        slopes = [order + (name.endswith("_l2") and "pressure" not in name) for name in names]
+        plot_convergence(ax, dataset["h"].values[runs], errors, slopes)
         ax.set_title(f"$k = {order}$")
     for ax in axes[len(orders) :]:
         ax.remove()
+    handles, labels = axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=2 * columns + 1)
     if title:
         figure.suptitle(_title(title))
     return figure

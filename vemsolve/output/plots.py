@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LightSource, Normalize
+from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray, evaluate
 from vemsolve.errors import InputError
 from vemsolve.output.sampling import Samples, sample
 from vemsolve.output.streamlines import draw_streamlines
+from vemsolve.output.surface import Surface, brightness
 from vemsolve.spaces.field import AnyField
 
 Limits = tuple[float, float]
@@ -60,6 +60,7 @@ def plot(
         cmap=cmap or "viridis",
         norm=Normalize(low, high),
         rasterized=True,
+        in_layout=False,  # measuring it would make a path of every triangle
     )
     if field.shape and streamlines is not False:
         draw_streamlines(field, ax)
@@ -136,30 +137,23 @@ def plot_surface(
     start, size = np.append(mesh.vertices.min(axis=0), low), np.ptp(mesh.vertices, axis=0)
     box = np.append(size / size.max(), 0.7)
     size = np.append(size, high - low)
-    facets = np.column_stack([samples.points, heights])[samples.triangles]
-    colors = colormaps[cmap]((facets[:, :, 2].mean(axis=1) - low) / (high - low))
-    colors[:, :3] *= _lighting((facets - start) / size * box, view)[:, None]
-    # Edges in the facets' own colour close the seams that smoothing leaves between them.
-    surface = Poly3DCollection(facets, facecolors=colors, edgecolors=colors, linewidths=0.15)
-    surface.set_rasterized(True)
-    ax.add_collection3d(surface, autolim=False)
+    points = np.column_stack([samples.points, heights])
+    triangles = samples.triangles[np.isfinite(heights)[samples.triangles].all(axis=1)]
+    colors = colormaps[cmap]((heights - low) / (high - low))[triangles]
+    colors[..., :3] *= brightness(((points - start) / size * box)[triangles], view[1])[
+        :, None, None
+    ]
+    ax.add_collection(Surface(points, triangles, colors), autolim=False)
     for axis, name, first, length in zip(
         (ax.xaxis, ax.yaxis, ax.zaxis), "xyz", start, size, strict=True
     ):
         ax.set(**{f"{name}lim": (first, first + length)})
         axis.set_major_locator(
-            MaxNLocator(4, steps=[1, 2, 5, 10], prune="both" if name == "y" else None)
+            MaxNLocator(4, steps=[1, 2, 5, 10], prune="lower" if name == "y" else None)
         )
         axis.set_pane_color((1, 1, 1, 0))
     ax.set_box_aspect(box, zoom=0.92)
     ax.view_init(*view)
-    ax.tick_params(pad=-1)
-    ax.set_xlabel("$x$", labelpad=-5)
-    ax.set_ylabel("$y$", labelpad=-5)
-
-
-def _lighting(facets: FloatArray, view: tuple[float, float]) -> FloatArray:
-    normals = np.cross(facets[:, 1] - facets[:, 0], facets[:, 2] - facets[:, 0])
-    lengths = np.linalg.norm(normals, axis=1).clip(min=np.finfo(float).tiny)
-    light = LightSource(azdeg=60 - view[1], altdeg=55).direction
-    return 0.78 + 0.22 * np.nan_to_num(normals @ light / lengths)
+    ax.tick_params(pad=0)
+    ax.set_xlabel("$x$", labelpad=-2)
+    ax.set_ylabel("$y$", labelpad=-2)

@@ -16,7 +16,7 @@ from meshgen.files import PathLike
 from meshgen.formats.vtu import write_vtu
 from meshgen.mesh import Mesh
 from vemsolve.cases.case import Case
-from vemsolve.cases.load import load_case
+from vemsolve.cases.load import load_case, overridden
 from vemsolve.cases.run import Run, run_case
 from vemsolve.output.folders import staged
 from vemsolve.output.pictures import draw_picture, line_figure, picture_names, run_figures
@@ -64,12 +64,13 @@ class Result(Run):
             return sorted(Path(folder) / file.name for file in scratch.iterdir())
 
 
-def run(case: Case | PathLike, mesh: Mesh | None = None, **overrides: Any) -> Result:
-    """Solve a case file; keywords such as `order=3` override its keys."""
+def run(case: Case | PathLike, /, **overrides: Any) -> Result:
+    """Solve a case file. Keywords such as `order=3` override its keys; `mesh` may be a Mesh."""
+    mesh = overrides.pop("mesh") if isinstance(overrides.get("mesh"), Mesh) else None
     if not isinstance(case, Case):
         case = load_case(case, overrides)
     elif overrides:
-        raise TypeError("overrides go with the path of a case file; give them to load_case")
+        case = overridden(case, overrides)
     return Result(**vars(run_case(case, mesh)))
 
 

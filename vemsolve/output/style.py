@@ -14,7 +14,7 @@ from meshgen.files import atomic_path
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 TEXT_WIDTH = 6.5  # inches
 
 _SETTINGS: dict[Any, Any] = {
@@ -70,12 +70,15 @@ def new_figure(
 
 
 def save_figure(figure: Figure, stem: Path | str, formats: Sequence[str] = ("pdf", "png")) -> None:
+    """Write stem.pdf and stem.png, cropped to what is drawn."""
     with style():
+        # Left to itself, savefig would lay out and measure the figure anew for every file.
+        figure.draw_without_rendering()
+        box = figure.get_tightbbox().padded(0.04)
+        figure.set_layout_engine(None)
         for suffix in formats:
             with atomic_path(f"{stem}.{suffix}") as temporary:
-                figure.savefig(
-                    temporary, metadata=_UNDATED.get(suffix), bbox_inches="tight", pad_inches=0.04
-                )
+                figure.savefig(temporary, metadata=_UNDATED.get(suffix), bbox_inches=box)
 
 
 def plain(text: str) -> str:

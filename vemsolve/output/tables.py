@@ -157,10 +157,12 @@ class Table:
             key = re.sub(r"[^-:._A-Za-z0-9]", "-", self.label)
             lines.append(rf"\label{{{key}}}")
         alignment = "".join("r" if right else "l" for right in self.numeric())
+        # The box lets a table that is wider than the text reach into both margins alike.
+        lines += [r"\setlength{\tabcolsep}{4pt}", r"\makebox[\linewidth]{%"]
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule"]
         for index, row in enumerate(rows):
             lines += [r"\midrule", row] if index and index in self.breaks else [row]
-        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""])
 
     def csv(self) -> str:
         stream = io.StringIO()
@@ -174,9 +176,14 @@ def write_text(text: str, path: Path) -> None:
         temporary.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
-def save_table(table: Table, stem: Path | str, data: Table | None = None) -> None:
-    """Write stem.md, stem.tex and stem.csv; the last holds `data` if that is given."""
-    texts = {"md": table.markdown(), "tex": table.latex(), "csv": (data or table).csv()}
+def save_table(table: Table | Sequence[Table], stem: Path | str, data: Table | None = None) -> None:
+    """Write stem.md, stem.tex and stem.csv; the last holds `data`, or else the first table."""
+    parts = [table] if isinstance(table, Table) else table
+    texts = {
+        "md": "\n".join(part.markdown() for part in parts),
+        "tex": "\n".join(part.latex() for part in parts),
+        "csv": (data or parts[0]).csv(),
+    }
     for suffix, text in texts.items():
         write_text(text, Path(f"{stem}.{suffix}"))
 

@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any
 
 # A run that ends sooner than this many seconds needs no account of its progress in a log file.
-_PATIENCE = 2.0
+_PATIENCE = 3.0
 
 
 class _Handler(logging.Handler):
@@ -38,10 +38,11 @@ def _live_handler(stack: ExitStack) -> _Handler:
 
 
 def _plain_handler(quiet: bool) -> _Handler:
-    started = perf_counter()
+    times: list[float] = []
 
     def step(text: str) -> None:
-        if not quiet and (elapsed := perf_counter() - started) > _PATIENCE:
+        times.append(perf_counter())
+        if not quiet and (elapsed := times[-1] - times[0]) > _PATIENCE:
             _to_stderr(f"[{elapsed:5.1f} s] {text}")
 
     return _Handler(step, _to_stderr)
