@@ -14,8 +14,8 @@ from meshgen.files import decode
 from meshgen.storage import from_bytes
 
 _WORDS = b"""$Nodes $EndNodes $Elements $Entities $PhysicalNames POINTS CELLS POLYGONS OFFSETS
-CELL_TYPES FIELD OFF Vertices cells v f # " < > = 0 1 2 3 4 7 9 15 1000000000 0.5 1e-9 1e25 ( ) , [ ]
-EMPTY null \xff\xff\xff\x7f \xff\xff\xff\xff \0\0\0\0 \x01 \x02 \x0e \x0f""".split()
+CELL_TYPES FIELD OFF Vertices cells v f # " < > = 0 1 2 3 4 7 9 15 1000000000 0.5 1e-9 1e25
+( ) , [ ] EMPTY null \xff\xff\xff\x7f \xff\xff\xff\xff \0\0\0\0 \x01 \x02 \x0e \x0f""".split()
 _POINTS = "0 0\n1 0\n2 0\n0 1\n1 1\n2 1\n"
 _CELLS = "2\n4 1 2 5 4\n4 2 3 6 5\n"
 _TEXTS = (
@@ -30,8 +30,8 @@ _TEXTS = (
         "$Elements\n2 2 1 2\n1 1 1 1\n1 1 2\n2 1 2 1\n2 1 2 3\n$EndElements\n",
     ),
     (".wkt", "POLYGON ((0 0, 4 0, 4 2, 2 2, 2 4, 0 4, 0 0), (1 1, 1 1.5, 1.5 1, 1 1))"),
-    (".wkt", '{"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}}'),
-)  # fmt: skip
+    (".wkt", '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}'),
+)
 _BY_MESHIO = (
     (".obj", meshio.obj.write, {}),
     (".msh", meshio.gmsh.write, {"fmt_version": "2.2", "binary": False}),

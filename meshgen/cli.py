@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -166,6 +167,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"meshgen: error: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115 (Python flushes it on exit)
     except (OSError, MemoryError) as error:
         print(f"meshgen: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 1

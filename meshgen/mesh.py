@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,7 @@ Where = str | Callable[[Floats, Floats], Any]
 _CHUNK_POINTS = 16_384
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Mesh(Polygons):
     """An immutable mesh of simple, counter-clockwise polygons with named boundaries.
 

@@ -12,7 +12,7 @@ from meshgen.validation import check_arrays
 
 # Points closer than this fraction of the cells around them count as one.
 TOLERANCE = 1e-7
-_CHUNK = 1024
+_PAIRS_AT_ONCE = 10_000_000
 _MAX_NEAR_PAIRS = 200
 
 
@@ -117,8 +117,9 @@ def _near(polygons: Polygons, shapes: Floats, reach: Floats, vertices: Ints) -> 
     tree = shapely.STRtree(shapely.points(rows(polygons.vertices, vertices)))
     found = [np.empty((2, 0), np.int64)]
     budget = _MAX_NEAR_PAIRS * len(shapes)
-    for start in range(0, len(shapes), _CHUNK):
-        part = slice(start, start + _CHUNK)
+    step = 1 + _PAIRS_AT_ONCE // (len(vertices) + 1)
+    for start in range(0, len(shapes), step):
+        part = slice(start, start + step)
         pairs = tree.query(shapes[part], predicate="dwithin", distance=reach[part])
         budget -= pairs.shape[1]
         if budget < 0:

@@ -22,8 +22,10 @@ class Triangulation:
 
     def __init__(self, points: Points) -> None:
         self.points = np.concatenate([points, _FRAME])
-        qhull = Delaunay(as_coordinates(self.points - (0.5 + 0.5j)))
-        if len(qhull.coplanar):
+        # Depth first (Q7) and without a last check of all points (Q5), the cost stays linear.
+        centred = as_coordinates(self.points - (0.5 + 0.5j))
+        qhull = Delaunay(centred, qhull_options="Qbb Q12 Q5 Q7")
+        if len(qhull.simplices) != 2 * len(points) + 2:
             raise InputError("seeds lie too close together, for the size of the domain")
         # Neighbouring triangles are then close in memory, as neighbouring points are.
         order = np.argsort(qhull.simplices.min(axis=1), kind="stable")
@@ -37,6 +39,7 @@ class Triangulation:
         # The last entry absorbs writes to the twin −1.
         self._twins = np.append(np.where(across < 0, -1, twins), -1)
         self.twins = self._twins[:-1]
+        self._restore()  # Qhull cannot resolve seeds that are very close
 
     def circumcentres(self) -> Points:
         centres = np.empty(len(self.triangles), complex)

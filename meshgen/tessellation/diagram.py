@@ -29,7 +29,8 @@ def clipped_diagram(seeds: Points, outline: Outline) -> Polygons:
     """
     whole = _diagram(seeds)
     arms = rows(whole.vertices, whole.indices) - as_coordinates(seeds)[whole.corner_cells]
-    on_rim = outline.clearance(seeds) <= 1.1 * np.maximum.reduceat(norm(arms), whole.offsets[:-1])
+    radii = 1.1 * np.maximum.reduceat(norm(arms), whole.offsets[:-1])
+    on_rim = outline.clearance(seeds, radii) <= radii
     rim, inner = np.flatnonzero(on_rim), np.flatnonzero(~on_rim)
     corners = whole.corners_of(rim)
     ends = whole.indices[np.column_stack([corners, whole.next_corner[corners]])]
@@ -88,7 +89,7 @@ def _diagram(seeds: Points) -> Polygons:
     left, right = paired // 3, twins[paired] // 3
     radii = np.abs(centres - delaunay.points[delaunay.triangles[:, 0]])
     lengths = np.abs(centres[left] - centres[right]) / np.minimum(radii[left], radii[right])
-    for tolerance in (1e-5, 1e-7, 1e-3):
+    for tolerance in (1e-5, 1e-7, 1e-10, 1e-3):
         short = lengths < tolerance
         merged = components(len(centres), left[short], right[short])[indices]
         cells = Polygons(as_coordinates(centres), offsets, merged)

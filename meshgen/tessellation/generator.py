@@ -72,21 +72,18 @@ def voronoi(
     frame = _Frame(corners.min(axis=0), np.ptp(corners, axis=0).max())
     unit = shapely.transform(shape, frame.inward)
     rounded = _rounded(unit)
-    sizes = None if spacing is None else _in_frame(spacing, frame)
+    sizes = None if spacing is None else _in_frame(spacing, frame, unit)
     if cells is None:
         points = _own_seeds(seeds, frame, unit)
     else:
         points = scatter(rounded, cells, sizes, whole_number("seed", seed, 0, 2**64))
+    _check_cell_size(len(corners) / (len(points) + len(shapely.get_rings(shapely.get_parts(unit)))))
     if steps:
         points = relax(points, Outline(rounded, len(points)), _relative(sizes, points), steps)
 
     polygons = clipped_diagram(points, Outline(unit, len(points)))
+    _check_cell_size(polygons.cell_sizes.max())
     polygons = _restore(tidy(polygons, frame.inward(corners)), frame, corners)
-    if polygons.cell_sizes.max() > MAX_CELL_VERTICES:
-        raise InputError(
-            f"the domain's outline gives a cell more than {MAX_CELL_VERTICES:,} vertices; "
-            "use more cells or a coarser outline"
-        )
     validate(polygons)
     if polygons.n_cells != len(points):
         logging.getLogger("meshgen").warning(
@@ -97,6 +94,14 @@ def voronoi(
     return with_names(polygons, natural_names(polygons))
 
 
+def _check_cell_size(vertices: float) -> None:
+    if vertices > MAX_CELL_VERTICES:
+        raise InputError(
+            f"the domain's outline gives a cell more than {MAX_CELL_VERTICES:,} vertices; "
+            "use more cells or a coarser outline"
+        )
+
+
 def _rounded(unit: Geometry) -> Geometry:
     """The domain without the round-off of its place and scale, which would change the seeds."""
     grid = 2.0**-20
@@ -105,24 +110,22 @@ def _rounded(unit: Geometry) -> Geometry:
     return shapely.normalize(shapely.remove_repeated_points(rounded if faithful else unit))
 
 
-def _in_frame(spacing: SpacingFunction | str | float, frame: _Frame) -> Spacing:
+def _in_frame(spacing: SpacingFunction | str | float, frame: _Frame, unit: Geometry) -> Spacing:
     function = spacing if callable(spacing) else parse(str(spacing))
 
     def sizes(points: Points) -> Floats:
         x, y = frame.outward(as_coordinates(points)).T
-        return np.broadcast_to(np.asarray(function(x, y), float), x.shape)
-
-    def checked(points: Points) -> Floats:
-        values = sizes(points)
-        wrong = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
+        values = np.broadcast_to(np.asarray(function(x, y), float), x.shape)
+        usable = np.isfinite(values) & (values > 0)
+        # A spacing may vanish at a point or on a line, and mean nothing beyond the boundary.
+        wrong = np.flatnonzero(~usable & ((values != 0) | (2 * usable.sum() <= len(values))))
+        wrong = wrong[shapely.contains_xy(unit, as_coordinates(points[wrong]))]
         if len(wrong):
-            x, y = frame.outward(as_coordinates(points[wrong[:1]]))[0]
-            raise InputError(
-                f"spacing must be positive, but is {values[wrong[0]]:g} at ({x:g}, {y:g})"
-            )
-        return values
+            value, place = values[wrong[0]], f"({x[wrong[0]]:g}, {y[wrong[0]]:g})"
+            raise InputError(f"spacing must be positive, but is {value:g} at {place}")
+        return np.where(usable, values, np.finfo(float).tiny)
 
-    return checked
+    return sizes
 
 
 def _relative(sizes: Spacing | None, seeds: Points) -> Spacing | None:

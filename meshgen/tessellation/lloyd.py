@@ -27,7 +27,7 @@ def relax(seeds: Points, outline: Outline, spacing: Spacing | None, steps: int) 
         centres = delaunay.circumcentres()
         radii = _radii(delaunay, centres)[:count]
         doubtful = clearance < radii
-        clearance[doubtful] = outline.clearance(seeds[doubtful])
+        clearance[doubtful] = outline.clearance(seeds[doubtful], radii[doubtful])
         on_rim = clearance < radii
         shifts = _shifts(delaunay, centres, radii, on_rim, outline, spacing)
         targets = seeds + (_OVERSHOOT if 2 <= step < steps - 3 else 1) * shifts
@@ -62,7 +62,7 @@ def _guards(seeds: Points, outline: Outline) -> Points:
     offsets = distances[picked] * (1 + 0.05 * np.sin(picked))
     guards = outline.samples[picked] - 1j * offsets * (outline.sample_steps / lengths)[picked]
     return np.unique(
-        guards[~outline.contains(guards) & (outline.clearance(guards) > 0.6 * offsets)]
+        guards[~outline.contains(guards) & (outline.clearance(guards, offsets) > 0.6 * offsets)]
     )
 
 

@@ -30,14 +30,25 @@ class Outline:
         self.sample_steps = np.repeat(vectors / counts, counts)
         position = ranges(0 * counts, counts) + 0.5
         self.samples = np.repeat(self.starts, counts) + position * self.sample_steps
-        self._sample_tree = KDTree(as_coordinates(self.samples))
+        self._sample_tree = KDTree(
+            as_coordinates(self.samples), compact_nodes=False, balanced_tree=False
+        )
 
     def contains(self, points: Points) -> Bools:
         return shapely.contains_xy(self.domain, points.real, points.imag)
 
-    def clearance(self, points: Points) -> Floats:
-        """A lower bound of the distance to the boundary, good to about a tenth."""
-        return self._sample_tree.query(as_coordinates(points), eps=0.1)[0] / 1.1 - self._gap / 2
+    def clearance(self, points: Points, enough: Floats) -> Floats:
+        """A lower bound of the distance to the boundary, good to a tenth up to `enough`."""
+        if not len(points):
+            return np.empty(0)
+        # A search is slow from far inside, where the answer does not matter.
+        bound = 10 * np.median(enough) + self._gap
+        coordinates = as_coordinates(points)
+        distances = self._sample_tree.query(coordinates, eps=0.1, distance_upper_bound=bound)[0]
+        again = np.isinf(distances) & (enough > bound / 3)
+        distances = np.minimum(distances, bound)
+        distances[again] = self._sample_tree.query(coordinates[again], eps=0.1)[0]
+        return distances / 1.1 - self._gap / 2
 
     def walls_near(self, points: Points, radii: Floats) -> tuple[Ints, Ints]:
         """Pairs of a point and a wall, among them all walls within the point's radius."""
