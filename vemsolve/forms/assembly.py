@@ -1,7 +1,7 @@
 """From forms to SciPy matrices and NumPy vectors."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell, Edge
-from vemsolve.forms.local import Blocks, Local
+from vemsolve.forms.local import Local
 from vemsolve.forms.measures import Piece
 from vemsolve.forms.terms import Tensor, Term
 from vemsolve.spaces.space import MixedSpace, Space, as_mixed
@@ -22,6 +22,7 @@ Matrix: TypeAlias = Any  # scipy.sparse.csr_array
 AnySpace: TypeAlias = Space | MixedSpace
 # Where a form is taken: None for all cells, a region, or boundary edges as in Mesh.select.
 Over: TypeAlias = "Region | str | Callable[..., Any] | None"
+Terms: TypeAlias = Sequence[tuple[Form, Over]]
 
 
 def assemble_matrix(
@@ -32,28 +33,28 @@ def assemble_matrix(
     In a mixed space u and v are tuples. With `over`, a name or a condition in x and y, the form
     is taken on those boundary edges. The rule is exact to `degree`, by default 2k + 2.
     """
-    return _assemble(form, space, over, degree, trial=True).matrix()
+    return _assemble([(form, over)], space, degree, trial=True).matrix()
 
 
 def assemble_vector(
     form: Form, space: AnySpace, *, over: Over = None, degree: int | None = None
 ) -> FloatArray:
     """The vector of form(v, cell)."""
-    return _assemble(lambda _, v, cell: form(v, cell), space, over, degree).vector()
+    return _assemble([(lambda _, v, cell: form(v, cell), over)], space, degree).vector
 
 
 def assemble_residual(
-    form: Form, space: AnySpace, at: FloatArray, *, over: Over = None, degree: int | None = None
+    terms: Terms, space: AnySpace, at: FloatArray, *, degree: int | None = None
 ) -> FloatArray:
-    """The vector of form(u, v, cell) for the u with these unknowns."""
-    return _assemble(form, space, over, degree, at=at).vector()
+    """The vector of a sum of forms, each over its region, for the u with these unknowns."""
+    return _assemble(terms, space, degree, at=at).vector
 
 
 def assemble_jacobian(
-    form: Form, space: AnySpace, at: FloatArray, *, over: Over = None, degree: int | None = None
+    terms: Terms, space: AnySpace, at: FloatArray | None = None, *, degree: int | None = None
 ) -> Matrix:
-    """The derivative of `assemble_residual`."""
-    return _assemble(form, space, over, degree, at=at, trial=True).matrix()
+    """The derivative of `assemble_residual`. Bilinear forms need no `at`."""
+    return _assemble(terms, space, degree, at=at, trial=True).matrix()
 
 
 def integrate(
@@ -112,6 +113,15 @@ def along_edges(space: Space, boundary_edges: IntArray) -> Region:
     return along_sides(space, space.mesh.edge_corners[boundary_edges, 0])
 
 
+def beside_boundary(space: Space) -> Region:
+    """The region of the cells that have a vertex on the boundary."""
+    mesh = space.mesh
+    on_boundary = np.zeros(mesh.n_vertices, dtype=bool)
+    on_boundary[mesh.edges[mesh.boundary_edges]] = True
+    touching = (on_boundary[mesh.indices[batch.corners]].any(axis=1) for batch in space.batches)
+    return [Piece(index, np.flatnonzero(rows)) for index, rows in enumerate(touching) if rows.any()]
+
+
 def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | Edge]:
     if over is None:
         over = [Piece(index) for index in range(len(space.batches))]
@@ -125,40 +135,42 @@ def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | E
 
 
 class _Collector:
-    """Gathers local vectors and matrices block by block."""
+    """Gathers local vectors and matrices, by block of the test function."""
 
     def __init__(self, space: MixedSpace) -> None:
-        self.spaces = [part for part in space.spaces for _ in range(part.copies)]
-        self.vectors = [np.zeros(part.block_size) for part in self.spaces]
-        self.blocks: dict[Blocks, list[tuple[IntArray, IntArray, FloatArray]]] = defaultdict(list)
+        self._spaces = [part for part in space.spaces for _ in range(part.copies)]
+        self._starts = [0, *accumulate(part.block_size for part in self._spaces)]
+        self._rows: list[list[tuple[IntArray, IntArray, FloatArray]]] = [[] for _ in self._spaces]
+        self.vector = np.zeros(space.size)
 
     def add(self, local: Local, cell: Cell | Edge) -> None:
-        for (test, trial), values in local.parts.items():
-            if test is None:
-                raise InputError("a term of the form lacks the test function")
-            rows = cell._element(self.spaces[test]).dofs
-            if trial is None:
-                np.add.at(self.vectors[test], rows.ravel(), values.ravel())
-            else:
-                columns = cell._element(self.spaces[trial]).dofs
-                self.blocks[test, trial].append((rows, columns, values))
+        def dofs(block: int) -> IntArray:
+            return cell._element(self._spaces[block]).dofs
 
-    def vector(self) -> FloatArray:
-        return np.concatenate(self.vectors)
+        if any(test is None for test, _ in local.parts):
+            raise InputError("a term of the form lacks the test function")
+        blocks = range(len(self._spaces))
+        for test in blocks:
+            if (test, None) in local.parts:
+                rows = dofs(test) + self._starts[test]
+                np.add.at(self.vector, rows.ravel(), local.parts[test, None].ravel())
+            if trials := [trial for trial in blocks if (test, trial) in local.parts]:
+                columns = np.hstack([dofs(trial) + self._starts[trial] for trial in trials])
+                values = [local.parts[test, trial] for trial in trials]
+                joined = np.concatenate(values, axis=2) if len(values) > 1 else values[0]
+                self._rows[test].append((dofs(test), columns, joined))
 
     def matrix(self) -> Matrix:
-        blocks = range(len(self.spaces))
-        if len(blocks) == 1:
-            return self._block(0, 0)
-        rows = [sparse.hstack([self._block(i, j) for j in blocks], format="csr") for i in blocks]
-        return sparse.vstack(rows, format="csr")
+        blocks = [self._block_row(test) for test in range(len(self._spaces))]
+        return sparse.vstack(blocks, format="csr") if len(blocks) > 1 else blocks[0]
 
-    def _block(self, test: int, trial: int) -> Matrix:
+    def _block_row(self, test: int) -> Matrix:
         """Stack the local rows, then add them up by a sparse product, which needs no sorting."""
-        height, width = self.spaces[test].block_size, self.spaces[trial].block_size
-        if (test, trial) not in self.blocks:
+        height, width = self._spaces[test].block_size, len(self.vector)
+        if not self._rows[test]:
             return sparse.csr_array((height, width))
-        rows, columns, values = zip(*self.blocks.pop((test, trial)), strict=True)
+        rows, columns, values = zip(*self._rows[test], strict=True)
+        self._rows[test].clear()
         pairs = list(zip(rows, columns, strict=True))
         indices = np.concatenate([np.repeat(c, r.shape[1], axis=0).ravel() for r, c in pairs])
         lengths = np.repeat([0] + [c.shape[1] for c in columns], [1] + [r.size for r in rows])
@@ -168,6 +180,7 @@ class _Collector:
             (np.concatenate(values, axis=None), indices, np.cumsum(lengths, dtype=index_type)),
             shape=(len(owners), width),
         )
+        del values
         gather = sparse.csc_array(
             (np.ones(len(owners)), owners, np.arange(len(owners) + 1, dtype=index_type)),
             shape=(height, len(owners)),
@@ -176,23 +189,25 @@ class _Collector:
 
 
 def _assemble(
-    form: Form,
+    terms: Terms,
     space: AnySpace,
-    over: Over,
     degree: int | None,
     at: FloatArray | None = None,
     trial: bool = False,
 ) -> _Collector:
     mixed = as_mixed(space)
-    collector = _Collector(mixed)
-    for cell in _contexts(max(mixed.spaces, key=lambda part: part.order), over, degree):
-        u = _arguments(cell, space, "trial" if trial else None, at)
-        local = form(u, _arguments(cell, space, "test", None), cell)
-        if not isinstance(local, Local):
-            raise InputError("a form must return integrals: wrap its integrand in cell.integral()")
-        if trial and at is None and any(column is None for _, column in local.parts):
-            raise InputError("a term of the bilinear form lacks the trial function")
-        collector.add(local, cell)
+    collector, finest = _Collector(mixed), max(mixed.spaces, key=lambda part: part.order)
+    for form, over in terms:
+        for cell in _contexts(finest, over, degree):
+            u = _arguments(cell, space, "trial" if trial else None, at)
+            local = form(u, _arguments(cell, space, "test", None), cell)
+            if not isinstance(local, Local):
+                raise InputError(
+                    "a form must return integrals: wrap its integrand in cell.integral()"
+                )
+            if trial and at is None and any(column is None for _, column in local.parts):
+                raise InputError("a term of the bilinear form lacks the trial function")
+            collector.add(local, cell)
     return collector
 
 

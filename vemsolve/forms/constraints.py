@@ -19,26 +19,24 @@ CORNER_ANGLE = np.radians(40)
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """The admissible unknowns are values + expand(free unknowns)."""
+    """`fixed` refers to the turned frame: unknowns = values + rotation · (free turned unknowns)."""
 
     fixed: BoolArray
     values: FloatArray
     rotation: Matrix | None = None
 
-    def restrict(self, vector: FloatArray) -> FloatArray:
-        return (vector if self.rotation is None else self.rotation.T @ vector)[~self.fixed]
+    def turned(self, vector: FloatArray) -> FloatArray:
+        return vector if self.rotation is None else self.rotation.T @ vector
 
-    def restrict_matrix(self, matrix: Matrix) -> Matrix:
-        free = np.flatnonzero(~self.fixed)
-        if self.rotation is None:
-            return sparse.csr_array(matrix)[free][:, free]
-        columns = self.rotation[:, free]
-        return columns.T.tocsr() @ matrix @ columns
-
-    def expand(self, free: FloatArray) -> FloatArray:
-        vector = np.zeros(len(self.fixed))
-        vector[~self.fixed] = free
+    def turned_back(self, vector: FloatArray) -> FloatArray:
         return vector if self.rotation is None else self.rotation @ vector
+
+    def turned_matrix(self, matrix: Matrix) -> Matrix:
+        return matrix if self.rotation is None else self.rotation.T.tocsr() @ matrix @ self.rotation
+
+    def imposed(self, dofs: FloatArray) -> FloatArray:
+        """The nearest unknowns that meet the constraints."""
+        return self.turned_back(self.turned(dofs) * ~self.fixed) + self.values
 
     def pinned(self, dofs: IntArray) -> "Constraints":
         """The same, with these unknowns held at zero too."""
@@ -116,11 +114,15 @@ def _with_slip(space: Space, walls: IntArray, fixed: BoolArray, values: FloatArr
     first, second = space.node_dofs(nodes)
     fixed[second[straightness < np.cos(CORNER_ANGLE / 2)]] = True
     sliding = ~fixed[second]
-    fixed[first] = True
+    level = sliding & (normals[:, 0] == 0)
+    fixed[first[~level]] = fixed[second[level]] = True
+    turned = sliding & normals.all(axis=1)
+    if not turned.any():
+        return Constraints(fixed, values)
 
-    # At a sliding node the first unknown becomes the normal component, the second the tangential.
-    first, second = first[sliding], second[sliding]
-    cosine, sine = normals[sliding].T / np.hypot(*normals[sliding].T)
+    # At a turned node the first unknown becomes the normal component, the second the tangential.
+    first, second = first[turned], second[turned]
+    cosine, sine = normals[turned].T / np.hypot(*normals[turned].T)
     diagonal = np.ones(space.size)
     diagonal[first] = diagonal[second] = cosine
     turn = sparse.coo_array((sine, (second, first)), shape=(space.size, space.size))

@@ -24,8 +24,9 @@ SAMPLES = 5
 PATCHES_PER_CHUNK = 2048
 MAX_PATCHES_PER_BATCH = 2**19
 MAX_DEPTH = 40
-# Patches wider than this share of the domain are halved, so that no feature hides in them.
-COARSEST = 1 / 32
+# Patches wider than this share of the domain are searched in halves, so that no ridge hides
+# between their samples. A cell in which that search finds nothing keeps its plain rule.
+COARSEST = 1 / 100
 # Times the tolerance: roughness is ignored below these shares of the data's integral over the
 # cell, and of their typical size. The first ends the refinement at a true jump.
 SHARE_OF_CELL, SHARE_OF_TYPICAL = 1e-3, 1e-4
@@ -102,6 +103,7 @@ def _subdivide(
         negligible = SHARE_OF_CELL * tolerance * mass[:, rows]
         rough = np.array([(tail > threshold) & (tail * areas > negligible) for tail in tails])
         halve = np.asarray(rough.any(axis=1))
+        subdivided[rows[halve[0] | halve[1]]] = True
         if batch.diameters.max() > widest:
             halve |= _widths(patches) > widest
         split = halve[0] | halve[1]
@@ -109,10 +111,9 @@ def _subdivide(
         if split.any() and (depth == MAX_DEPTH or count > MAX_PATCHES_PER_BATCH):
             logger.warning("the data vary too finely for the quadrature to resolve on this mesh")
             split[:] = False
-        subdivided[rows[split]] = True
-        if not subdivided.any():
+        if not (split.any() or subdivided.any()):
             return [Piece(index)]
-        keep = ~split & subdivided[rows]
+        keep = ~split
         kept_rows.append(rows[keep])
         kept_patches.append(patches[:, keep])
         if not split.any():
@@ -122,6 +123,7 @@ def _subdivide(
         rows = rows[split][parents]
 
     rows, patches = np.concatenate(kept_rows), np.concatenate(kept_patches, axis=1)
+    rows, patches = rows[subdivided[rows]], patches[:, subdivided[rows]]
     chunks = (slice(i, i + PATCHES_PER_CHUNK) for i in range(0, len(rows), PATCHES_PER_CHUNK))
     whole = [] if subdivided.all() else [Piece(index, np.flatnonzero(~subdivided))]
     return whole + [Piece(index, rows[part], patches=patches[:, part, None]) for part in chunks]

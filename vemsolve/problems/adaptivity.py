@@ -1,4 +1,4 @@
-"""Solve, estimate, mark, refine: Algorithm 4.1 of Wang and Zhou, for any problem with an estimator."""
+"""Solve, estimate, mark, refine (Algorithm 4.1 of Wang and Zhou), for any estimator."""
 
 import logging
 from collections.abc import Mapping

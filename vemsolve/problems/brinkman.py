@@ -11,7 +11,7 @@ from meshgen.mesh import Mesh
 from vemsolve.data import Data, Shape, checked, is_constant, is_zero
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import assemble_matrix, assemble_vector, extremes
+from vemsolve.forms.assembly import assemble_jacobian, assemble_matrix, assemble_vector, extremes
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import norm
@@ -43,7 +43,7 @@ class Brinkman(FlowProblem):
             matrix = assemble_matrix(self._state_form, space)
             load = assemble_vector(lambda test, cell: self._load(test[0], cell), space)
         solver = ConstrainedSolver(space, boundary.constraints)
-        solver.set_matrix(matrix + boundary.slip_matrix(space))
+        solver.set_matrix(matrix + assemble_jacobian([boundary.slip_term()], space))
         state = solver.solve(load + boundary.load)
         velocity, pressure = boundary.fields(state)
         return Solution(

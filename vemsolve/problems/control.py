@@ -80,7 +80,7 @@ class BrinkmanControl(Brinkman):
         dofs, iterations = self._semismooth_newton(
             space,
             solver,
-            matrix + state.slip_matrix(space) + adjoint.slip_matrix(space, 2),
+            matrix + assemble_jacobian([state.slip_term(), adjoint.slip_term(2)], space),
             load + np.concatenate([state.load, adjoint.load]),
         )
         state_dofs, adjoint_dofs = np.split(dofs, 2)
@@ -160,7 +160,7 @@ class BrinkmanControl(Brinkman):
     def _control_term(
         self, assemble: Callable[..., Matrix], space: MixedSpace, at: FloatArray
     ) -> Matrix:
-        return assemble(self._control_form, space, at, degree=CONTROL_DEGREE)
+        return assemble([(self._control_form, None)], space, at, degree=CONTROL_DEGREE)
 
     def _semismooth_newton(
         self, space: MixedSpace, solver: ConstrainedSolver, matrix: Matrix, load: FloatArray

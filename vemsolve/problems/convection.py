@@ -10,9 +10,10 @@ from meshgen.errors import unknown
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, Shape, checked, is_zero
 from vemsolve.forms.assembly import (
+    Form,
     Over,
     along_edges,
-    assemble_matrix,
+    assemble_jacobian,
     assemble_vector,
     integrate,
 )
@@ -60,18 +61,17 @@ class ConvectionDiffusion(Problem):
             space = scalar_space(mesh, order)
             scheme, parts = self._scheme(space), self._parts(mesh, "solution")
             constraints = constrain(space, parts, "the boundary value of solution")
-            matrix = assemble_matrix(scheme.operator, space)
+            terms: list[tuple[Form, Over]] = [(scheme.operator, None)]
             if scheme.convects:
                 natural = np.setdiff1d(mesh.boundary_edges, edges_of(parts, Value))
-                over = along_edges(space, natural)
-                matrix = matrix + assemble_matrix(scheme.open_boundary, space, over=over)
+                terms.append((scheme.open_boundary, along_edges(space, natural)))
+            matrix = assemble_jacobian(terms, space)
             load = assemble_vector(scheme.load, space, over=scheme.layers)
             load += flux_load(space, parts, "the boundary flux of solution")
         lacking = "no Dirichlet edge and no reaction"
         require_anchored(mesh, edges_of(parts, Value), scheme.mean_reaction > 0, lacking)
         solver = ConstrainedSolver(space, constraints)
         solver.set_matrix(matrix)
-        del matrix  # the factors need the room
         fields = {"solution": Field(space, solver.solve(load))}
         return _SupgSolution(mesh, fields, space.size, seconds=clock.seconds(), scheme=scheme)
 

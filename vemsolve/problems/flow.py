@@ -1,6 +1,7 @@
 """−div(μ∇u) + ρ(u·∇)u + ∇p = f and div u = 0, with equal orders for u and p."""
 
-from collections.abc import Callable, Mapping, Sequence
+import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -9,24 +10,20 @@ import numpy as np
 from meshgen.errors import unknown
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, Shape, checked, is_zero
-from vemsolve.forms.assembly import (
-    Form,
-    Matrix,
-    Region,
-    along_edges,
-    assemble_jacobian,
-    assemble_residual,
-)
-from vemsolve.forms.conditions import Slip, edges_of
-from vemsolve.forms.constraints import Constraints
+from vemsolve.errors import SolveError
 from vemsolve.forms.norms import project_onto
 from vemsolve.problems.equal_order import EqualOrderFlow
 from vemsolve.problems.flow_problem import FlowProblem, divergence
-from vemsolve.problems.incompressible import FlowBoundary
+from vemsolve.problems.flow_system import FlowSystem
 from vemsolve.problems.solution import Solution, Stopwatch
-from vemsolve.solvers.newton import Equations, Newton
+from vemsolve.solvers.newton import Newton
 from vemsolve.spaces.field import Field
-from vemsolve.spaces.space import MixedSpace, Space, polynomials_of, scalar_space, vector_space
+from vemsolve.spaces.space import Space, polynomials_of, scalar_space, vector_space
+
+logger = logging.getLogger(__name__)
+
+# A first guess need be no closer than this.
+GUESS_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,36 +42,63 @@ class NavierStokes(FlowProblem):
 
     def solve(self, mesh: Mesh, order: int = 1) -> Solution:
         clock = Stopwatch()
-        with clock.assembling():
-            flow, boundary = self._discretize(scalar_space(mesh, order))
-            space = MixedSpace(boundary.velocity, boundary.pressure)
-        terms = [(flow.residual, None), slip_term(boundary)]
-        newton = self._newton(space, boundary.constraints, "the flow", self.tolerance)
-        newton.solve(equations(space, terms, boundary.load, clock))
-        velocity, pressure = boundary.fields(newton.state)
+        system = self._system(mesh, order, clock)
+        state, iterations = self._iterate(system)
+        fields = system.fields(state)
         return Solution(
             mesh,
-            {"velocity": velocity, "pressure": pressure},
-            space.size,
-            max(newton.iterations, 1) if not is_zero(self.density) else 1,
-            edge_forces=boundary.edge_forces(
-                newton.state, lambda state: assemble_residual(flow.residual, space, state)
-            ),
-            diagnostics={"divergence": divergence(velocity)},
+            dict(zip(self.FIELDS, fields, strict=True)),
+            len(state),
+            iterations,
+            edge_forces=system.edge_forces(state),
+            diagnostics={"divergence": divergence(fields[0])},
             seconds=clock.seconds(),
         )
 
-    def _discretize(self, scalar: Space) -> tuple[EqualOrderFlow, FlowBoundary]:
+    def _iterate(self, system: FlowSystem) -> tuple[FloatArray, int]:
+        if not is_zero(self.density):
+            return self._newton(system, self.tolerance)
+        # Stokes flow is linear: the steps after the first only polish it, and are cheap.
+        return self._newton(system, min(self.tolerance, 1e-8))[0], 1
+
+    def _newton(self, system: FlowSystem, tolerance: float) -> tuple[FloatArray, int]:
+        """With inertia, the many first steps are taken at order 1, where they cost a tenth."""
+        newton = Newton(
+            system.space,
+            system.constraints,
+            name=f"the flow at order {system.flow.space.order}",
+            tolerance=tolerance,
+            max_iterations=self.max_iterations,
+            groups=system.groups,
+        )
+        guessing = 0
+        if system.flow.space.order > 1 and not is_zero(self.density):
+            coarse = self._system(system.flow.space.mesh, 1, system.clock)
+            try:
+                state, guessing = self._newton(coarse, GUESS_TOLERANCE)
+                parts = zip(
+                    coarse.space.spaces, coarse.space.split(state), system.space.spaces, strict=True
+                )
+                newton.start_from(np.concatenate([Field(a, b).raised(c).dofs for a, b, c in parts]))
+            except SolveError as error:
+                logger.info("no first guess: %s", error)
+        newton.solve(system.equations)
+        return newton.state, guessing + max(newton.iterations, 1)
+
+    def _system(self, mesh: Mesh, order: int, clock: Stopwatch) -> FlowSystem:
         for name in ("tau", "tolerance", "max_iterations"):
             checked(name, getattr(self, name), require="positive")
         checked("grad_div", self.grad_div, require="non-negative")
         if self.pressure_projector not in ("k-1", "k"):
             raise unknown("pressure_projector", self.pressure_projector, ("k-1", "k"))
+        with clock.assembling():
+            scalar = scalar_space(mesh, order)
+            source = self._projected_source("velocity", scalar)
         flow = EqualOrderFlow(
             scalar,
             viscosity=self._viscosity,
             density=checked("density", self.density, require="non-negative"),
-            source=self._projected_source("velocity", scalar),
+            source=source,
             tau_constant=self.tau,
             grad_div_constant=self.grad_div,
             pressure_projector=self.pressure_projector,
@@ -82,7 +106,7 @@ class NavierStokes(FlowProblem):
         )
         boundary = self._flow_boundary(vector_space(scalar), scalar)
         boundary.require_held(np.zeros(scalar.mesh.n_cells, dtype=bool))
-        return flow, boundary
+        return FlowSystem(flow, boundary, clock)
 
     def _projected_source(self, name: str, scalar: Space) -> Field | None:
         source = self._source(name)
@@ -90,47 +114,3 @@ class NavierStokes(FlowProblem):
             return None
         polynomials = polynomials_of(scalar, scalar.order, self.FIELDS[name])
         return project_onto(lambda cell: [cell.at(source)], [polynomials])[0]
-
-    def _newton(
-        self,
-        space: MixedSpace,
-        constraints: Constraints,
-        name: str,
-        tolerance: float,
-        groups: Sequence[slice] = (slice(None),),
-    ) -> Newton:
-        return Newton(
-            space,
-            constraints,
-            name=name,
-            tolerance=tolerance,
-            max_iterations=self.max_iterations,
-            groups=groups,
-        )
-
-
-def slip_term(boundary: FlowBoundary) -> tuple[Form, Region]:
-    """For any mixed space whose first part is the velocity."""
-    walls = along_edges(boundary.velocity, edges_of(boundary.parts, Slip))
-    return lambda u, v, edge: boundary.wall_curvature(u[0], v[0], edge), walls
-
-
-def equations(
-    space: MixedSpace,
-    terms: Sequence[tuple[Form, Region | None]],
-    load: FloatArray,
-    clock: Stopwatch,
-) -> Equations:
-    """The sum of residual forms, each over its region, less a load."""
-
-    def total(assemble: Callable[..., Matrix], state: FloatArray) -> Matrix:
-        with clock.assembling():
-            first, *others = (
-                assemble(form, space, state, over=over) for form, over in terms if over != []
-            )
-            return first + sum(others[1:], others[0]) if others else first
-
-    return Equations(
-        lambda state: total(assemble_residual, state) - load,
-        lambda state: total(assemble_jacobian, state),
-    )

@@ -1,4 +1,4 @@
-"""What every incompressible flow needs at its boundary: constraints, the pressure's level, forces."""
+"""The boundary of an incompressible flow: constraints, the pressure's level, forces."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from vemsolve.data import BoolArray, Data, Exact, FloatArray, IntArray, evaluate
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
-    Matrix,
+    Form,
+    Region,
     along_edges,
-    assemble_matrix,
     assemble_vector,
     integrate,
     integrate_sides,
@@ -27,7 +27,7 @@ from vemsolve.forms.terms import Tensor
 from vemsolve.problems.problem import pieces, singular
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import lobatto
-from vemsolve.spaces.space import MixedSpace, Space
+from vemsolve.spaces.space import Space
 
 # The net flux into a closed domain may be this share of the flux in and out.
 NET_FLUX_TOLERANCE = 1e-3
@@ -141,12 +141,10 @@ class FlowBoundary:
         bending = edge.normal @ u.tangential_derivative * (edge.tangent @ v.trace)
         return edge.integral(edge.at(self.viscosity) * bending)
 
-    def slip_matrix(self, space: MixedSpace, index: int = 0) -> Matrix:
-        return assemble_matrix(
-            lambda u, v, edge: self.wall_curvature(u[index], v[index], edge),
-            space,
-            over=along_edges(self.velocity, edges_of(self.parts, Slip)),
-        )
+    def slip_term(self, index: int = 0) -> tuple[Form, Region]:
+        """That form and its edges, for a mixed space that has the velocity at this index."""
+        walls = along_edges(self.velocity, edges_of(self.parts, Slip))
+        return lambda u, v, edge: self.wall_curvature(u[index], v[index], edge), walls
 
     def fields(self, dofs: FloatArray) -> tuple[Field, Field]:
         """Velocity and pressure, the latter with mean zero in each closed piece."""

@@ -22,6 +22,7 @@ class PoissonBoltzmann:
     electric_field: Data
     source: Field | None  # Π⁰_k g
     recipe: Recipe
+    load_factor: float = 1.0  # below 1 during continuation
 
     def residual(self, u: Argument, psi: Argument, phi: Argument, cell: Cell) -> Local:
         """B_h(u; ψ, φ) − (g_h, φ) of (3.16)."""
@@ -34,7 +35,9 @@ class PoissonBoltzmann:
     def charge(self, psi: Argument, cell: Cell) -> Tensor:
         """κ(Π⁰ψ) − g"""
         kappa = cell.at(self.alpha0) * np.sinh(cell.at(self.alpha1) * psi.value)
-        return kappa if self.source is None else kappa - cell.known(self.source).value
+        if self.source is None:
+            return kappa
+        return kappa - self.load_factor * cell.known(self.source).value
 
     def c_skew(self, u: Argument, psi: Argument, phi: Argument, cell: Cell) -> Local:
         return 0.5 * cell.integral(u.value @ psi.grad * phi.value - u.value @ phi.grad * psi.value)

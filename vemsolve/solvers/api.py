@@ -52,10 +52,14 @@ def solve_nonlinear(
     newton = Newton(
         space, constraints, name="the form", tolerance=tolerance, max_iterations=max_iterations
     )
+    terms = [(form, None)]
+    loads = fluxes - assemble_residual(terms, space, newton.state)
     newton.solve(
-        Equations(
-            lambda state: assemble_residual(form, space, state) - fluxes,
-            partial(assemble_jacobian, form, space),
+        lambda load_factor: Equations(
+            lambda state: (
+                assemble_residual(terms, space, state) - fluxes + (1 - load_factor) * loads
+            ),
+            partial(assemble_jacobian, terms, space),
         )
     )
     return _fields(space, newton.state)

@@ -18,20 +18,32 @@ from vemsolve.solvers.dissection import Dissection
 
 # Fronts start from this and not from zero: fill that decays with distance would otherwise reach
 # the subnormal numbers, on which processors are a hundred times slower. The matrix is of order 1.
-BACKGROUND = {np.float32: 1e-14, np.float64: 1e-100}
+BACKGROUND = {np.float32: 1e-17, np.float64: 1e-100}
+ROWS_PER_CHUNK = 2048
 
 
 class FrontalFactors:
-    """Raises LinAlgError for a singular front, or a matrix that the dissection does not fit."""
+    """Factors of diag(scale) · matrix · diag(scale) + diag(shift), less the unknowns of scale 0.
+
+    Raises LinAlgError for a singular front, or a matrix that the dissection does not fit.
+    """
 
     def __init__(
-        self, matrix: Matrix, dissection: Dissection, dtype: type[np.float32 | np.float64]
+        self,
+        matrix: Matrix,
+        scale: FloatArray,
+        shift: FloatArray,
+        dissection: Dissection,
+        dtype: type[np.float32 | np.float64],
     ) -> None:
         self._dtype = dtype
-        self._order, parts, starts = _elimination_order(dissection)
+        order, parts, starts = _elimination_order(dissection.of(scale > 0))
+        self._order = np.flatnonzero(scale)[order]
         self._fronts: list[tuple[slice, IntArray, FloatArray, FloatArray]] = []
-        right, below = _split(matrix, self._order, starts, dtype)
+        right, below = _split(matrix, scale, self._order, starts, dtype)
+        shift = shift[self._order]
         local = np.empty(len(self._order), dtype=np.intp)
+        workspace = np.empty(0, dtype=dtype)
         waiting: list[tuple[int, IntArray, FloatArray]] = []
         for part, (start, end) in zip(parts, pairwise(starts), strict=True):
             children = []
@@ -45,9 +57,13 @@ class FrontalFactors:
             halo = _distinct(touched[touched >= end], local)
             own, size = end - start, end - start + len(halo)
             local[start:end], local[halo] = np.arange(own), np.arange(own, size)
-            front = np.full((size, size), BACKGROUND[dtype], dtype=dtype)
+            if len(workspace) < size**2:
+                workspace = np.empty(size**2, dtype=dtype)
+            front = workspace[: size**2].reshape(size, size)
+            front.fill(BACKGROUND[dtype])
             front[rows, local[columns]] = values
             front[local[lower_rows], lower_columns] = lower_values
+            workspace[: own * (size + 1) : size + 1] += shift[start:end]
             for _, unknowns, complement in children:
                 _extend_add(front, local[unknowns], complement)
             forward, backward, complement = _eliminate(front, own)
@@ -66,7 +82,7 @@ class FrontalFactors:
             work[halo] -= values[count:]
         for own, halo, _, backward in reversed(self._fronts):
             work[own] -= backward.dot(work[halo])
-        solution = np.empty(len(rhs))
+        solution = np.zeros(len(rhs))
         solution[self._order] = work
         return solution
 
@@ -100,22 +116,29 @@ def _is_inside(part: int, other: int) -> bool:
 
 
 def _split(
-    matrix: Matrix, order: IntArray, starts: list[int], dtype: type
+    matrix: Matrix, scale: FloatArray, order: IntArray, starts: list[int], dtype: type
 ) -> tuple[_Entries, _Entries]:
     """By rows the entries in and right of the diagonal blocks; by columns those below them."""
-    rank = np.empty(len(order), dtype=matrix.indices.dtype)
+    rank = np.full(len(scale), -1, dtype=matrix.indices.dtype)
     rank[order] = np.arange(len(order))
-    arrays = matrix.data.astype(dtype, copy=False), rank[matrix.indices], matrix.indptr
-    right = sparse.csr_array(arrays, shape=matrix.shape)[order]
     block_starts = np.repeat(np.array(starts[:-1], dtype=rank.dtype), np.diff(starts))
-    is_below = right.indices < np.repeat(block_starts, np.diff(right.indptr))
-    below = sparse.csr_array(
-        (right.data * is_below, right.indices.copy(), right.indptr.copy()), shape=matrix.shape
-    )
-    right.data *= ~is_below
-    below.eliminate_zeros()
-    right.eliminate_zeros()
-    return _Entries(right), _Entries(below.tocsc())
+    halves: tuple[list[Matrix], list[Matrix]] = [], []
+    for first in range(0, len(order), ROWS_PER_CHUNK):
+        chunk = slice(first, first + ROWS_PER_CHUNK)
+        rows = matrix[order[chunk]]
+        counts, columns = np.diff(rows.indptr), rank.take(rows.indices)
+        values = (rows.data * scale.take(rows.indices) * scale[order[chunk]].repeat(counts)).astype(
+            dtype
+        )
+        is_right = columns >= block_starts[chunk].repeat(counts)
+        for half, chosen in zip(halves, (is_right, ~is_right & (columns >= 0)), strict=True):
+            kept = np.flatnonzero(chosen)
+            pointers = kept.searchsorted(rows.indptr).astype(rank.dtype)
+            arrays = values.take(kept), columns.take(kept), pointers
+            half.append(sparse.csr_array(arrays, shape=(len(counts), len(order))))
+    below = _Entries(sparse.vstack(halves[1], format="csr").tocsc())
+    halves[1].clear()
+    return _Entries(sparse.vstack(halves[0], format="csr")), below
 
 
 def _distinct(values: IntArray, scratch: IntArray) -> IntArray:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 from scipy import sparse
 
-from vemsolve.data import FloatArray
+from vemsolve.data import BoolArray, FloatArray
 from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import Matrix
 from vemsolve.solvers.dissection import Dissection
@@ -37,30 +37,37 @@ class _Factors(Protocol):
 
 
 class LinearSolver:
-    """Solves with one matrix, or with a sequence of similar ones that `update` brings."""
+    """Solves with one matrix, or with a sequence of similar ones that `update` brings.
 
-    def __init__(self, matrix: Matrix, dissection: Dissection | None = None) -> None:
-        self._matrix = sparse.csr_array(matrix, dtype=float)
+    `fixed` unknowns stay zero and their rows are ignored, which spares a copy of the matrix.
+    """
+
+    def __init__(
+        self, matrix: Matrix, dissection: Dissection | None = None, fixed: BoolArray | None = None
+    ) -> None:
         self._dissection = dissection
+        self._free = np.ones(matrix.shape[0], dtype=bool) if fixed is None else ~fixed
         self._factors: _Factors | None = None
-        self._current = False
         self._method = 0
         self.factorizations = 0
-        # Residuals are measured with unit diagonal, which takes the units out of them.
-        self.scale = _equilibration(self._matrix)
+        self.update(matrix)
 
     def update(self, matrix: Matrix) -> None:
+        """Take a new matrix. The old factors stay until they prove too poor."""
         self._matrix = sparse.csr_array(matrix, dtype=float)
-        self._current = False
-        scale = _equilibration(self._matrix)
-        if np.any(abs(np.log2(scale / self.scale)) > 2):
-            self._factors, self.scale = None, scale
+        if not np.isfinite(self._matrix.data).all():
+            raise SolveError("the matrix of a linear system is not finite")
+        diagonal = self._matrix.diagonal()
+        self._shift = SADDLE_SHIFT * ((diagonal == 0) & self._free)
+        # Residuals are measured with unit diagonal, which takes the units out of them.
+        self._scale = self._free * _equilibration(self._matrix, diagonal)
+        self._factors_are_current = False
 
     def solve(self, rhs: FloatArray, tolerance: float = 1e-13) -> FloatArray:
         """The solution to this relative residual, or to round-off; else a SolveError."""
         if not np.isfinite(rhs).all():
             raise SolveError("the right-hand side of a linear system is not finite")
-        scaled = self.scale * rhs
+        scaled = self._scale * rhs
         largest = abs(scaled).max(initial=0)
         if largest == 0:
             return np.zeros(len(rhs))
@@ -68,20 +75,16 @@ class LinearSolver:
         while self._method < len(methods):
             try:
                 if self._factors is None:
-                    self._current = True
+                    self._factors_are_current = True
                     self.factorizations += 1
                     self._factors = methods[self._method]()
                 solution, reached = self._iterate(scaled / largest, tolerance)
                 if solution is not None:
-                    return self.scale * solution * largest
+                    return self._scale * solution * largest
             except LinAlgError as error:
                 logger.debug("factorisation failed: %s", error)
             self._factors = None
-            if self._current:
-                self._method += 1
-            else:
-                scale = _equilibration(self._matrix)
-                scaled, self.scale = scale * rhs, scale
+            self._method += self._factors_are_current
         self._method = 0
         raise SolveError(
             f"a linear system of {len(rhs)} unknowns is singular or too ill conditioned: "
@@ -92,7 +95,7 @@ class LinearSolver:
         assert self._factors is not None
 
         def operator(vector: FloatArray) -> FloatArray:
-            return self.scale * (self._matrix @ (self.scale * vector))
+            return self._scale * (self._matrix @ (self._scale * vector))
 
         size = remaining = float(np.linalg.norm(rhs))
         solution, residual, goal = np.zeros(len(rhs)), rhs, tolerance * size
@@ -113,39 +116,33 @@ class LinearSolver:
 
     def _methods(self) -> list[Callable[[], _Factors]]:
         """From the fastest to the most robust."""
-        if self._matrix.shape[0] <= SMALL:
+        if self._free.sum() <= SMALL:
             return [self._pivoted]
         if self._dissection is None:
             return [self._unpivoted, self._pivoted]
         double = [partial(self._frontal, np.float64), self._pivoted]
-        saddle = not self._matrix.diagonal().all()
+        saddle = self._shift.any()
         return double if saddle else [partial(self._frontal, np.float32), *double]
-
-    def _scaled(self, shift: float, dtype: type = np.float64) -> Matrix:
-        matrix, scale = self._matrix, self.scale
-        values = scale[matrix.indices]
-        values *= matrix.data
-        values *= np.repeat(scale, np.diff(matrix.indptr))
-        arrays = values.astype(dtype, copy=False), matrix.indices, matrix.indptr
-        scaled = sparse.csr_array(arrays, shape=matrix.shape)
-        empty = matrix.diagonal() == 0
-        return scaled + sparse.diags_array(shift * empty) if shift and empty.any() else scaled
 
     def _frontal(self, dtype: type[np.float32 | np.float64]) -> _Factors:
         assert self._dissection is not None
-        logger.info("factorising a system of %d unknowns", len(self.scale))
-        return FrontalFactors(self._scaled(SADDLE_SHIFT, dtype), self._dissection, dtype)
+        logger.info("factorising a system of %d unknowns", self._free.sum())
+        return FrontalFactors(self._matrix, self._scale, self._shift, self._dissection, dtype)
 
     def _unpivoted(self) -> _Factors:
         return _superlu(
-            self._scaled(SADDLE_SHIFT),
+            self._scaled() + sparse.diags_array(self._shift),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )
 
     def _pivoted(self) -> _Factors:
-        return _superlu(self._scaled(0.0))
+        return _superlu(self._scaled())
+
+    def _scaled(self) -> Matrix:
+        scale = sparse.diags_array(self._scale)
+        return scale @ self._matrix @ scale + sparse.diags_array(1.0 - self._free)
 
 
 def _superlu(matrix: Matrix, **options: object) -> _Factors:
@@ -157,11 +154,9 @@ def _superlu(matrix: Matrix, **options: object) -> _Factors:
         raise LinAlgError(str(error)) from None
 
 
-def _equilibration(matrix: Matrix) -> FloatArray:
+def _equilibration(matrix: Matrix, diagonal: FloatArray) -> FloatArray:
     """The scaling to unit diagonal; a zero entry is stood in for by its Schur complement's."""
-    if not np.isfinite(matrix.data).all():
-        raise SolveError("the matrix of a linear system is not finite")
-    diagonal = abs(matrix.diagonal())
+    diagonal = abs(diagonal)
     empty = np.flatnonzero(diagonal == 0)
     if len(empty):
         inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)

@@ -18,19 +18,31 @@ from vemsolve.solvers.system import ConstrainedSolver
 
 logger = logging.getLogger(__name__)
 
-LINEAR_TOLERANCE = 1e-3
+LINEAR_TOLERANCE = 1e-2
 # A Jacobian is kept while each correction is at most this share of the one before.
-KEEP_JACOBIAN = 0.25
+KEEP_JACOBIAN = 0.6
+ANDERSON_DEPTH = 6
 SMALLEST_STEP = 1e-8
-SMALLEST_LOAD_STEP = 1 / 256
-# Damping that makes no headway for so many steps gives way to continuation.
-PATIENCE = 8
+SMALLEST_LOAD_STEP = 0.02  # of the share already reached
+# After so many heavily damped steps in a row, continuation takes over.
+PATIENCE = 5
+# A group of unknowns may be zero but for round-off from the others. So its size counts as at least
+# this share of the largest group's: in steering the steps, and in judging the result.
+STEERING_FLOOR, RESULT_FLOOR = 1e-2, 1e-5
 
 
 @dataclass(frozen=True)
 class Equations:
     residual: Callable[[FloatArray], FloatArray]
     jacobian: Callable[[FloatArray], Matrix]
+
+
+@dataclass(frozen=True)
+class _Iterate:
+    state: FloatArray
+    lifted: float  # the share of the boundary values that the state has taken on
+    residual: FloatArray
+    correction: FloatArray
 
 
 class Newton:
@@ -47,102 +59,128 @@ class Newton:
         max_iterations: int,
         groups: Sequence[slice] = (slice(None),),
     ) -> None:
-        self._solver = ConstrainedSolver(space, constraints)
+        self._solver, self._constraints = ConstrainedSolver(space, constraints), constraints
         self._name, self._groups = name, groups
         self._tolerance, self._max_iterations = tolerance, max_iterations
-        self._weights: FloatArray | None = None
-        self._lifted = 0.0  # the share of the boundary values that `state` has taken on
+        self._weights: FloatArray | None = None  # set with the first Jacobian
+        self._lifted = 0.0
         self.state: FloatArray = np.zeros(space.size)
         self.iterations = 0
 
-    def solve(self, equations: Equations) -> float:
-        """Move `state` to the solution, and return the relative size of that move."""
-        start, lifted = self.state, self._lifted
-        self.iterations = 0
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            if not self._iterate(equations, 1.0, 0.0, self._tolerance):
-                self._continue(equations)
-            return self._size(self.state - start, self.state) if lifted else 1.0
+    def start_from(self, guess: FloatArray) -> None:
+        self.state, self._lifted = self._constraints.imposed(guess), 1.0
 
-    def _continue(self, equations: Equations) -> None:
-        """Raise loads and boundary values together from zero, in steps that Newton can take."""
-        self.state, self._lifted, self._weights = np.zeros_like(self.state), 0.0, None
-        loads, reached, step = equations.residual(self.state), 0.0, 0.25
+    def solve(self, equations: Callable[[float], Equations]) -> float:
+        """Move `state` to the solution, and return the relative size of that move.
+
+        `equations` takes a factor on the loads, which is 1 but during continuation.
+        """
+        start, self.iterations = self.state, 0
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            if not self._converge(equations(1.0), 1.0, self._tolerance):
+                self._continue(equations)
+            return self._size(self.state - start, start, self.state)
+
+    def _continue(self, equations: Callable[[float], Equations]) -> None:
+        """Raise the boundary values by a share t and the loads by t², in steps that Newton can
+        take. For a flow that is the same as raising the Reynolds number."""
+        reached, step, solution = 0.0, 0.25, np.zeros_like(self.state)
         while reached < 1:
-            share, safe = min(1.0, reached + step), self.state
+            share = min(1.0, reached + step)
             logger.info("%s: continuation to %.3g of the data", self._name, share)
-            tolerance = self._tolerance if share == 1 else 1e-2
-            if self._iterate(equations, share, (1 - share) * loads, tolerance):
-                reached, step = share, 2 * step
+            self.state, self._weights = solution * (share / reached if reached else 0), None
+            self._lifted = share if reached else 0.0
+            if self._converge(equations(share**2), share, self._tolerance if share == 1 else 1e-2):
+                reached, step, solution = share, min(2 * step, 2 * share), self.state
                 continue
-            self.state, self._lifted, self._weights = safe, reached, None
             step = (share - reached) / 4
-            if step < SMALLEST_LOAD_STEP:
+            if step < max(SMALLEST_LOAD_STEP * reached, SMALLEST_STEP):
                 raise SolveError(
                     f"Newton's method for {self._name} did not converge: continuation stalled at "
                     f"{reached:.0%} of the data. A finer mesh may help, or no steady state exists"
                 )
 
-    def _iterate(
-        self, equations: Equations, share: float, offset: FloatArray | float, tolerance: float
-    ) -> bool:
-        def correct(residual: FloatArray, lifted: float) -> FloatArray:
-            return self._solver.solve(offset - residual, share - lifted, LINEAR_TOLERANCE)
+    def _converge(self, equations: Equations, share: float, tolerance: float) -> bool:
+        """Whether damped steps reached the solution for this share of the boundary values."""
+
+        def iterate(state: FloatArray, lifted: float, residual: FloatArray) -> _Iterate:
+            correction = np.full_like(state, np.inf)
+            if np.isfinite(residual).all():
+                correction = self._solver.solve(-residual, share - lifted, LINEAR_TOLERANCE)
+            return _Iterate(state, lifted, residual, correction)
+
+        def moved(start: _Iterate, direction: FloatArray, step: float) -> tuple[_Iterate, float]:
+            state, goal = start.state + step * direction, start.state + start.correction
+            lifted = share - (1 - step) * (share - start.lifted)
+            trial = iterate(state, lifted, equations.residual(state))
+            weights = self._relative_weights(STEERING_FLOOR, start.state, goal)
+            after, before = (np.linalg.norm(at.correction * weights) for at in (trial, start))
+            return trial, float(after / before)
 
         residual = equations.residual(self.state)
+        if not np.isfinite(residual).all():
+            return False
         fresh = self._weights is None
         if fresh:
-            self._linearize(equations)
-        correction, damped = correct(residual, self._lifted), 0
+            self._linearize(equations, self.state)
+        history = [iterate(self.state, self._lifted, residual)]
+        limit, damped = self.iterations + self._max_iterations, 0
         while damped < PATIENCE:
-            size = self._size(correction, self.state + correction)
+            current = history[-1]
+            size = self._size(current.correction, current.state, current.state + current.correction)
             logger.info("%s: Newton step %d, change %.1e", self._name, self.iterations + 1, size)
             if size <= tolerance:
-                self.state, self._lifted = self.state + correction, share
+                self.state, self._lifted = current.state + current.correction, share
                 return True
-            if self.iterations >= self._max_iterations:
+            if self.iterations >= limit:
                 raise SolveError(
                     f"Newton's method for {self._name} did not converge in {self._max_iterations} "
                     f"iterations (max_iterations): the last relative change was {size:.1e}"
                 )
-            step, contraction = 1.0, np.inf
-            while step >= SMALLEST_STEP:
-                trial = self.state + step * correction
-                lifted = self._lifted + step * (share - self._lifted)
-                trial_residual, contraction = equations.residual(trial), np.inf
-                if np.isfinite(trial_residual).all():
-                    following = correct(trial_residual, lifted)
-                    contraction = self._size(following, self.state + correction, trial) / size
-                if contraction < 1 - step / 4 or not fresh:
-                    break
+            step = 1.0
+            trial, contraction = moved(current, self._anderson(history, share), step)
+            while fresh and not contraction < 1 - step / 4:
                 step /= 2 if contraction < 10 else 4
+                if step < SMALLEST_STEP:
+                    return False
+                trial, contraction = moved(current, current.correction, step)
             if contraction < 1 - step / 4:
-                self.state, self._lifted, residual = trial, lifted, trial_residual
+                current = trial
                 self.iterations += 1
                 damped = damped + 1 if step < 0.2 else 0
-            elif fresh:
-                return False
             fresh = not (step == 1 and contraction < KEEP_JACOBIAN)
             if fresh:
-                self._linearize(equations)
-            correction = correct(residual, self._lifted) if fresh else following
+                self._linearize(equations, current.state)
+                history = [iterate(current.state, current.lifted, current.residual)]
+            else:
+                history = [*history[-ANDERSON_DEPTH:], current]
         return False
 
-    def _linearize(self, equations: Equations) -> None:
-        matrix = equations.jacobian(self.state)
+    def _anderson(self, history: list[_Iterate], share: float) -> FloatArray:
+        """The next step under an old Jacobian: the mix of the last ones that corrects least."""
+        current, earlier = history[-1], [at for at in history[:-1] if at.lifted == share]
+        if not earlier:
+            return current.correction
+        weights = self._relative_weights(STEERING_FLOOR, current.state)
+        changes = np.array([current.correction - at.correction for at in earlier])
+        moves = np.array([current.state - at.state for at in earlier])
+        mix = np.linalg.lstsq((changes * weights).T, current.correction * weights, rcond=1e-10)[0]
+        return current.correction - mix @ (moves + changes)
+
+    def _linearize(self, equations: Equations, state: FloatArray) -> None:
+        matrix = equations.jacobian(state)
         if self._weights is None:
             self._weights = np.sqrt(abs(matrix.diagonal()))
         self._solver.set_matrix(matrix)
 
-    def _size(self, change: FloatArray, *references: FloatArray) -> float:
-        """The largest relative change of any group, in weights that give it a single unit."""
+    def _relative_weights(self, floor: float, *references: FloatArray) -> FloatArray:
+        """Weights that give all unknowns of a group one unit, and its largest reference size 1."""
         assert self._weights is not None
-        weights = self._weights
+        weights = self._weights.copy()
+        sizes = [max(np.linalg.norm(r[g] * weights[g]) for r in references) for g in self._groups]
+        for group, size in zip(self._groups, sizes, strict=True):
+            weights[group] /= max(size, floor * max(sizes)) or 1
+        return weights
 
-        def norms(vector: FloatArray) -> FloatArray:
-            return np.array([np.linalg.norm(vector[g] * weights[g]) for g in self._groups])
-
-        sizes = np.max([norms(reference) for reference in (self.state, *references)], axis=0)
-        # A group that is zero but for round-off from the others is measured against those.
-        sizes = np.maximum(sizes, 1e-7 * sizes.max())
-        return float(np.max(norms(change) / np.where(sizes > 0, sizes, 1)))
+    def _size(self, change: FloatArray, *references: FloatArray) -> float:
+        return float(np.linalg.norm(change * self._relative_weights(RESULT_FLOOR, *references)))

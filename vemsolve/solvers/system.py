@@ -15,25 +15,24 @@ class ConstrainedSolver:
 
     def __init__(self, space: AnySpace, constraints: Constraints) -> None:
         self._constraints = constraints
-        free = ~constraints.fixed
-        self._dissection = dissect(space).of(free) if free.sum() > SMALL else None
+        self._dissection = dissect(space) if (~constraints.fixed).sum() > SMALL else None
         self._linear: LinearSolver | None = None
-        self._lifting = np.zeros(len(free))
+        self._lifting = np.zeros(space.size)
 
     def set_matrix(self, matrix: Matrix) -> None:
         size = len(self._lifting)
         if matrix.shape != (size, size):
             raise InputError(f"a matrix of shape {matrix.shape} does not fit {size} unknowns")
         self._lifting = matrix @ self._constraints.values
-        reduced = self._constraints.restrict_matrix(matrix)
+        turned = self._constraints.turned_matrix(matrix)
         if self._linear is None:
-            self._linear = LinearSolver(reduced, self._dissection)
+            self._linear = LinearSolver(turned, self._dissection, self._constraints.fixed)
         else:
-            self._linear.update(reduced)
+            self._linear.update(turned)
 
     def solve(self, rhs: FloatArray, lift: float = 1.0, tolerance: float = 1e-13) -> FloatArray:
         """The solution whose fixed unknowns are `lift` times their given values."""
         assert self._linear is not None
         constraints = self._constraints
-        free = self._linear.solve(constraints.restrict(rhs - lift * self._lifting), tolerance)
-        return constraints.expand(free) + lift * constraints.values
+        free = self._linear.solve(constraints.turned(rhs - lift * self._lifting), tolerance)
+        return constraints.turned_back(free) + lift * constraints.values

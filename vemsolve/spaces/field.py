@@ -12,7 +12,7 @@ from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, IntArray, Shape, evaluate
 from vemsolve.errors import InputError
 from vemsolve.spaces.polynomials import dimension, monomials
-from vemsolve.spaces.quadrature import lagrange, patch_rule
+from vemsolve.spaces.quadrature import lagrange, lobatto, patch_rule
 from vemsolve.spaces.space import Space
 
 _POINTS_PER_CHUNK = 65_536
@@ -100,6 +100,16 @@ class Field(_Readable):
         if not self.continuous:
             return super().vertex_values
         return self.dofs[self.space.node_dofs(np.arange(self.mesh.n_vertices))]
+
+    def raised(self, space: Space) -> "Field":
+        """This field of order 1 interpolated in a space of its kind with a higher order."""
+        mesh, dofs = self.mesh, np.zeros(space.size)
+        edges = np.arange(mesh.n_edges)
+        nodes = space.node_dofs(space.edge_nodes(edges)[0])
+        dofs[nodes] = self.trace(edges, lobatto(space.order + 1)[0])
+        means = space.block_size - dimension(space.order - 2) * np.arange(mesh.n_cells, 0, -1)
+        dofs.reshape(space.copies, -1)[:, means] = self.cell_means
+        return Field(space, dofs)
 
     def trace(self, edges: IntArray, fractions: FloatArray) -> FloatArray:
         """The function itself at these fractions of each edge: (components, edges, fractions)."""

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+import shapely
+import sympy as sp
+
+import meshgen
+import vemsolve as vs
+from tests.numerics import manufactured as mms
+from tests.numerics.manufactured import x, y
+
+# Ghia, Ghia and Shin (1982), Re = 100: u on x = ½ and v on y = ½.
+GHIA_U = {0.0547: -0.03717, 0.1719: -0.10150, 0.2813: -0.15662, 0.4531: -0.21090, 0.5: -0.20581}
+GHIA_U |= {0.6172: -0.13641, 0.7344: 0.00332, 0.8516: 0.23151, 0.9531: 0.68717}
+GHIA_V = {0.0625: 0.09233, 0.1563: 0.16077, 0.2344: 0.17527, 0.5: 0.05454, 0.8047: -0.24533}
+GHIA_V |= {0.9063: -0.16914, 0.9531: -0.08864}
+FLOWS = [vs.NavierStokes, vs.Brinkman]
+
+
+def cavity(viscosity):
+    lid = [vs.Value("top", (1, 0))]
+    return vs.NavierStokes(viscosity=viscosity, density=1, boundary={"velocity": lid})
+
+
+def parabola(a, b):
+    return 4 * b * (1 - b), 0
+
+
+def test_the_driven_cavity_matches_ghia():
+    velocity = cavity(0.01).solve(meshgen.hexagons(24), 2)["velocity"]
+    np.testing.assert_allclose(velocity(0.5, list(GHIA_U))[0], list(GHIA_U.values()), atol=0.015)
+    np.testing.assert_allclose(velocity(list(GHIA_V), 0.5)[1], list(GHIA_V.values()), atol=0.015)
+
+
+def test_the_cavity_converges_when_convection_dominates():
+    """At Re = 1000 Ghia's least u on the centre line is −0.383, at y = 0.172."""
+    heights = np.linspace(0, 1, 101)
+    u = cavity(1e-3).solve(meshgen.squares(24), 2)["velocity"](0.5, heights)[0]
+    assert u.min() == pytest.approx(-0.383, abs=0.06)
+    assert heights[u.argmin()] == pytest.approx(0.172, abs=0.03)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_stokes_patch(order):
+    problem = mms.navier_stokes(mms.curl(mms.polynomial(order + 1)), mms.polynomial(order - 1), 3)
+    assert max(mms.errors(problem, meshgen.composite(4), order).values()) < 1e-9
+
+
+@pytest.mark.parametrize(("projector", "exact"), [("k", True), ("k-1", False)])
+def test_only_the_full_projector_keeps_a_pressure_of_degree_k(projector, exact):
+    """On triangles, where b_h is exact too."""
+    u, p = mms.curl(mms.polynomial(2)), mms.polynomial(1)
+    errors = mms.errors(
+        mms.navier_stokes(u, p, pressure_projector=projector), meshgen.triangles(4), 1
+    )
+    assert (max(errors.values()) < 1e-9) == exact
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("viscosity", [1 + x * y, 1e-4])
+def test_navier_stokes_converges_at_the_order(order, viscosity):
+    u, p = mms.curl(y + sp.sin(2 * x) * sp.cos(y) / 4), sp.cos(x + 2 * y)
+    meshes = meshgen.nonconvex(6), meshgen.nonconvex(12)
+    rates = mms.rates(mms.navier_stokes(u, p, viscosity, density=1), meshes, order)
+    assert min(rates["velocity_h1"], rates["pressure_l2"]) > order - 0.15
+
+
+@pytest.mark.parametrize("flow", FLOWS)
+def test_poiseuille_flow_has_its_pressure_flux_and_forces(flow):
+    boundary = [vs.Value("left", parabola), vs.Outflow("right")]
+    solution = flow(viscosity=0.5, boundary={"velocity": boundary}).solve(meshgen.hexagons(5), 2)
+    assert solution["pressure"]([0, 0.25, 1], 0.4) == pytest.approx([4, 3, 0], abs=1e-9)
+    assert [solution.flux("left"), solution.flux("right")] == pytest.approx([-2 / 3, 2 / 3])
+    assert solution.force("bottom") == pytest.approx([2, -2])
+    assert solution.force("top") == pytest.approx([2, 2])
+    assert solution.force("all") == pytest.approx([0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("flow", FLOWS)
+def test_a_traction_drives_a_channel(flow):
+    boundary = [vs.Flux("left", (8, 0)), vs.Outflow("right")]
+    solution = flow(boundary={"velocity": boundary}).solve(meshgen.nonconvex(4), 2)
+    assert solution["velocity"](0.3, 0.5) == pytest.approx([1, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("flow", FLOWS)
+@pytest.mark.parametrize("angle", [0, 0.5, np.pi / 2])
+def test_half_a_channel_with_a_slanted_slip_wall(flow, angle):
+    along, across = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    grid = meshgen.hexagons(4)
+    mesh = meshgen.Mesh(
+        grid.vertices @ [along, across], grid.offsets, grid.indices, grid.boundaries
+    )
+
+    def profile(a, b):
+        height = a * across[0] + b * across[1]
+        return np.multiply.outer(along, height * (2 - height))
+
+    boundary = [vs.Value("left", profile), vs.Slip("top"), vs.Outflow("right")]
+    solution = flow(boundary={"velocity": boundary}).solve(mesh, 2)
+    assert vs.error_norms(solution["velocity"], profile)["l2"] < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("flow", "order"), [(vs.NavierStokes, 1), (vs.NavierStokes, 2), (vs.Brinkman, 2)]
+)
+def test_inside_a_curved_slip_wall_the_fluid_turns_as_a_rigid_body(flow, order):
+    ring = shapely.Point(0, 0).buffer(2, 24).difference(shapely.Point(0, 0).buffer(1, 24))
+
+    def rotation(a, b):
+        return -b, a
+
+    boundary = [vs.Value("all", rotation), vs.Slip(lambda a, b: np.hypot(a, b) > 1.5)]
+    solution = flow(boundary={"velocity": boundary}).solve(meshgen.voronoi(400, ring), order)
+    # Without the wall's curvature the speed at r = 1.9 would be 0.80.
+    assert solution["velocity"](1.9, 0) == pytest.approx([0, 1.9], abs=0.03)
+
+
+def test_drag_on_a_cylinder_matches_the_schaefer_turek_benchmark():
+    """Case 2D-1, Re = 20: c_D = 5.5795 and a pressure difference of 0.1175."""
+    domain = shapely.box(0, 0, 2.2, 0.41).difference(shapely.Point(0.2, 0.2).buffer(0.05, 16))
+    mesh = meshgen.voronoi(1200, domain, spacing=lambda a, b: np.hypot(a - 0.2, b - 0.2) ** 0.8)
+    boundary = [
+        vs.Value("left", lambda a, b: (0.3 * parabola(a, b / 0.41)[0], 0)),
+        vs.Outflow("right"),
+    ]
+    problem = vs.NavierStokes(viscosity=1e-3, density=1, boundary={"velocity": boundary})
+    solution = problem.solve(mesh, 2)
+    assert solution.force("hole1")[0] / (0.2**2 * 0.1 / 2) == pytest.approx(5.5795, rel=0.01)
+    front, back = solution["pressure"]([0.15, 0.25], 0.2)
+    assert front - back == pytest.approx(0.1175, rel=0.03)
+
+
+@pytest.mark.parametrize("flow", FLOWS)
+def test_each_closed_piece_gets_its_own_pressure_level(flow):
+    square = meshgen.squares(3)
+    mesh = meshgen.Mesh(
+        np.vstack([square.vertices, square.vertices + np.array([2, 0])]),
+        np.concatenate([square.offsets, square.offsets[1:] + square.offsets[-1]]),
+        np.concatenate([square.indices, square.indices + square.n_vertices]),
+    )
+    problem = flow(source={"velocity": (1, 0)}, exact={"pressure": vs.Exact(lambda a, b: a)})
+    solution = problem.solve(mesh, 2)
+    assert solution["pressure"]([0.75, 2.75], 0.5) == pytest.approx([0.25, 0.25])
+    assert problem.errors(solution)["pressure_l2"] < 1e-10
