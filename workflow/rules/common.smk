@@ -27,3 +27,10 @@ pathvars:
 
 wildcard_constraints:
     paper="|".join(plan.papers),
+
+
+# Snakemake's limit on the rate of submissions sets one more endless timer with each finished job,
+# until the scheduler fills a core. Local jobs start far too slowly to need that limit.
+onstart:
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
