@@ -86,7 +86,7 @@ def _new(arguments: argparse.Namespace) -> int:
 
 
 def _schema(arguments: argparse.Namespace) -> int:
-    from vemsolve.cases.schema import json_schema
+    from vemsolve.cases.editors import json_schema
 
     text = json.dumps(json_schema(), indent=1) + "\n"
     if arguments.output is None:

@@ -9,6 +9,7 @@ from meshgen.catalog import FAMILIES
 from meshgen.errors import InputError
 from vemsolve.cases import schema
 from vemsolve.cases.document import read_yaml
+from vemsolve.cases.editors import json_schema
 from vemsolve.cases.load import load_case
 from vemsolve.cases.problem import PROBLEMS
 from vemsolve.spaces.space import MAX_ORDER
@@ -157,11 +158,11 @@ def test_overrides_merge_delete_and_replace(tmp_path):
 
 def test_the_published_schema_is_current():
     published = json.loads((ROOT / "docs/case.schema.json").read_text(encoding="utf-8"))
-    assert published == schema.json_schema(), "run: vemsolve schema -o docs/case.schema.json"
+    assert published == json_schema(), "run: vemsolve schema -o docs/case.schema.json"
 
 
 def test_the_schema_accepts_the_shipped_cases_and_refuses_a_misspelt_key():
-    validator = jsonschema.Draft202012Validator(schema.json_schema())
+    validator = jsonschema.Draft202012Validator(json_schema())
     for path in SHIPPED:
         content = load_case(path).content
         assert not [error.message for error in validator.iter_errors(content)], path

@@ -74,6 +74,13 @@ def test_streamlines_follow_the_flow_around_a_hole():
         assert np.abs(line).max(axis=1).min() > 1 - 1e-9
 
 
+def test_a_weak_source_in_a_hole_is_not_hidden_by_a_strong_swirl():
+    def spiral(x, y):
+        return (0.05 * x - y) / (x**2 + y**2), (0.05 * y + x) / (x**2 + y**2)
+
+    assert stream_function(velocity(meshgen.voronoi(200, RING), spiral)).has_sources
+
+
 def test_the_corner_eddies_of_a_cavity_are_found():
     # At Re = 100 the main vortex carries 0.103; the one at the lower right 8,000 times less.
     result = run(Path(__file__).parents[2] / "examples/cavity.yaml", mesh={"cells": 1000})

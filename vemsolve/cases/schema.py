@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from vemsolve.cases.values import (
     Bound,
@@ -110,8 +109,8 @@ class Method(Section):
 
 
 class ConvectionMethod(Method):
-    supg_delta0: NonNegative | None = None
-    supg_c_tau: NonNegative | None = None
+    supg_delta0: Positive | None = None
+    supg_c_tau: Positive | None = None
     quadrature_tolerance: Positive | None = None
 
 
@@ -281,30 +280,3 @@ CASE_FILES: Mapping[str, type[AnyCaseFile]] = {
     "brinkman": BrinkmanCase,
     "brinkman-control": ControlCase,
 }
-
-
-class _PlainSchema(GenerateJsonSchema):
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
-
-
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema with which an editor completes and checks a case file."""
-    references, definitions = models_json_schema(
-        [(model, "validation") for model in CASE_FILES.values()], schema_generator=_PlainSchema
-    )
-    return {
-        "$schema": GenerateJsonSchema.schema_dialect,
-        "title": "vemsolve case file",
-        "type": "object",
-        "required": ["problem"],
-        "properties": {"problem": {"enum": list(CASE_FILES)}},
-        "allOf": [
-            {
-                "if": {"properties": {"problem": {"const": name}}, "required": ["problem"]},
-                "then": references[model, "validation"],
-            }
-            for name, model in CASE_FILES.items()
-        ],
-        **definitions,
-    }

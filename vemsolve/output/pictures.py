@@ -15,7 +15,7 @@ from meshgen.errors import unknown
 from vemsolve.cases.run import Run
 from vemsolve.output.curves import plot_convergence, plot_history
 from vemsolve.output.datasets import error_label, error_names, groups
-from vemsolve.output.plots import plot
+from vemsolve.output.plots import displayed_shape, plot
 from vemsolve.output.style import TEXT_WIDTH, new_figure, plain
 
 # Pressures are singular at re-entrant corners and at the ends of a moving lid.
@@ -46,8 +46,7 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
 
 
 def run_figures(run: Run) -> Iterator[tuple[str, Figure]]:
-    width, height = np.ptp(run.solution.mesh.vertices, axis=0)
-    shape = float(height / width)
+    shape = displayed_shape(run.solution.mesh)
     for name in picture_names(run):
         if name == "history":
             figure, [ax] = new_figure()

@@ -21,6 +21,7 @@ from vemsolve.spaces.field import AnyField
 
 Limits = tuple[float, float]
 
+_MOST_SLENDER = 8
 _MAP_RESOLUTION = 150
 _SURFACE_RESOLUTION = 90
 
@@ -69,17 +70,28 @@ def plot(
         LineCollection(outline, color="0.1", linewidth=0.6, capstyle="round", clip_on=False)
     )
     (left, bottom), (right, top) = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set(
+        xlim=(left, right),
+        ylim=(bottom, top),
+        aspect=displayed_shape(mesh) * (right - left) / (top - bottom),
+    )
     if colorbar:
         margin = 0.02 * (high - low)
         beyond = int(values.min() < low - margin) + 2 * int(values.max() > high + margin)
-        _add_colorbar(ax, colors, label, ("neither", "min", "max", "both")[beyond])
+        _add_colorbar(
+            ax, displayed_shape(mesh), colors, label, ("neither", "min", "max", "both")[beyond]
+        )
     return ax
 
 
-def _add_colorbar(ax: Axes, colors: Any, label: str, extend: str) -> None:
+def displayed_shape(mesh: Mesh) -> float:
+    """Height over width of the picture. Only a very slender domain is stretched."""
+    width, height = np.ptp(mesh.vertices, axis=0)
+    return float(np.clip(height / width, 1 / _MOST_SLENDER, _MOST_SLENDER))
+
+
+def _add_colorbar(ax: Axes, shape: float, colors: Any, label: str, extend: str) -> None:
     """A bar as long as the side of the picture that it stands by, whatever the layout."""
-    shape = float(np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim()))
     if shape < 0.45:
         bar, orientation = ax.inset_axes((0.2, -0.11 / shape, 0.6, 0.025 / shape)), "horizontal"
     else:

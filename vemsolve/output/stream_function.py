@@ -13,6 +13,7 @@ from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.spaces.field import Field
 
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
+_MOST_MISFIT, _MOST_LEAK = 0.2, 0.05
 _LEAST_TRIANGLES = 15_000
 # The boundary values are known best, and a wall must be a streamline.
 _BOUNDARY_WEIGHT = 1e6
@@ -31,6 +32,15 @@ class StreamFunction:
         ends, fluxes = self.values[self.grid.edges[edges]], self.fluxes[edges]
         unexplained = np.linalg.norm(ends[:, 1] - ends[:, 0] - fluxes)
         return float(unexplained / (np.linalg.norm(fluxes) or 1.0))
+
+    @property
+    def has_sources(self) -> bool:
+        """Whether fluid appears in the domain or comes out of a hole, so that ψ does not exist."""
+        edges = self.grid.boundary_edges
+        leaks = np.diff(self.values[self.grid.edges[edges]])[:, 0] - self.fluxes[edges]
+        return self.misfit() > _MOST_MISFIT or np.abs(leaks).sum() > _MOST_LEAK * np.ptp(
+            self.values
+        )
 
 
 def stream_function(velocity: Field) -> StreamFunction:

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.tri import Triangulation
 from scipy import sparse
 
@@ -18,9 +19,11 @@ _LEVELS = 18
 _EDDY_LEVELS = np.array([0.08, 0.4, 0.75])
 # Below these an eddy is noise: its flux against the whole flow's, its area against the domain's.
 _LEAST_STRENGTH, _LEAST_AREA, _LEAST_VERTICES = 1e-7, 1e-3, 8
-# The shares of the whole flow and of an eddy's that the stream function may leave unexplained.
-_MOST_MISFIT, _MOST_EDDY_MISFIT = 0.2, 0.4
+# The share of an eddy's flow that the stream function may leave unexplained.
+_MOST_EDDY_MISFIT = 0.4
+# White with a faint dark rim shows on both ends of a colour map.
 _COLOR = "white"
+_RIM = (withStroke(linewidth=1.0, foreground="black", alpha=0.25),)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Eddy:
 def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
     """A field with sources has no stream function, and gets arrows."""
     is_flow = isinstance(velocity, Field) and velocity.continuous
-    if not is_flow or (stream := stream_function(cast(Field, velocity))).misfit() > _MOST_MISFIT:
+    if not is_flow or (stream := stream_function(cast(Field, velocity))).has_sources:
         _draw_arrows(velocity, ax)
         return
     grid, values = stream.grid, stream.values
@@ -60,6 +63,7 @@ def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
             linewidths=0.5,
             linestyles="solid",
         )
+        contours.set_path_effects(list(_RIM))
         lines += [line for level in contours.allsegs for line in level if len(line) > 2]
     _draw_directions(velocity, lines, ax)
 
@@ -150,8 +154,18 @@ def _draw_directions(velocity: AnyField, lines: list[FloatArray], ax: Axes) -> N
         "headaxislength": 4,
         "width": 0.012,
         "scale": 16,
+        "path_effects": _RIM,
     }
-    ax.quiver(*points.T, *directions, color=_COLOR, pivot="mid", units="inches", zorder=3, **head)
+    ax.quiver(
+        *points.T,
+        *directions,
+        color=_COLOR,
+        pivot="mid",
+        angles="xy",
+        units="inches",
+        zorder=3,
+        **head,
+    )
 
 
 def _draw_arrows(velocity: AnyField, ax: Axes) -> None:
@@ -165,4 +179,7 @@ def _draw_arrows(velocity: AnyField, ax: Axes) -> None:
     if len(points):
         vectors = velocity(*points.T)
         scale = np.hypot(*vectors).max() / step or 1.0
-        ax.quiver(*points.T, *vectors, color=_COLOR, pivot="mid", scale_units="xy", scale=scale)
+        arrows = ax.quiver(
+            *points.T, *vectors, color=_COLOR, pivot="mid", scale_units="xy", scale=scale
+        )
+        arrows.set_path_effects(list(_RIM))

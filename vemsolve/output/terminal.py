@@ -2,8 +2,10 @@
 
 import logging
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -48,6 +50,13 @@ def _plain_handler(quiet: bool) -> _Handler:
     return _Handler(step, _to_stderr)
 
 
+def _show_once(handler: _Handler, shown: set[str], message: Warning | str, *origin: Any) -> None:
+    """A library's warning without its source line, which tells a user nothing."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        handler.warn(f"warning: {message}")
+
+
 @contextmanager
 def progress(quiet: bool) -> Iterator[None]:
     """Show the log of both packages: a live line on a terminal, plain lines elsewhere."""
@@ -59,6 +68,8 @@ def progress(quiet: bool) -> Iterator[None]:
             stack.callback(logger.removeHandler, handler)
             logger.setLevel(logging.INFO)
             logger.addHandler(handler)
+        stack.enter_context(warnings.catch_warnings())
+        warnings.showwarning = partial(_show_once, handler, set())
         yield
 
 
