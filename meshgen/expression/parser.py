@@ -56,8 +56,7 @@ def parse_formula(text: str, names: Mapping[str, Node]) -> Node:
     parser = _Parser(text, names)
     formula = parser.formula()
     parser.expect("")
-    nodes = parser.counted(formula)
-    if any(node.value is not None and not math.isfinite(node.value) for node in nodes):
+    if not formula.finite:
         raise InputError(
             f"{_excerpt(text, 0)} is not finite: it overflows, divides by zero "
             "or leaves a function's domain"
@@ -107,14 +106,14 @@ class _Parser:
         place = "the end" if token.kind == "end" else f"character {token.position + 1}"
         return InputError(f"at {place} of {_excerpt(self.text, token.position)}: {cause}")
 
-    def counted(self, formula: Node) -> list[Node]:
-        nodes = in_order([formula])
-        self.operations += len(nodes)
+    def differentiate(self, formula: Node, coordinate: Node) -> Node:
+        """Only here can a tree outgrow its text, and it can do so exponentially."""
+        self.operations += len(in_order([formula]))
         if self.operations > MAX_OPERATIONS:
             raise InputError(
                 f"{_excerpt(self.text, 0)} expands to more than {MAX_OPERATIONS:,} operations"
             )
-        return nodes
+        return derivative(formula, coordinate)
 
     def formula(self, binding: int = 0) -> Node:
         """The longest formula ahead whose operators bind more tightly than `binding`."""
@@ -193,6 +192,5 @@ class _Parser:
         if function == "diff":
             if arguments[1] not in (X, Y):
                 raise self.refusal("the second argument of diff must be x or y", token)
-            self.counted(arguments[0])
-            return derivative(*arguments)
+            return self.differentiate(*arguments)
         return clip(*arguments) if function == "clip" else apply(function, *arguments)

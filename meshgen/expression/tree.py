@@ -6,6 +6,7 @@ must not become a product of factors that overflow.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
@@ -24,8 +25,12 @@ class Node:
     value: float | None = field(default=None, compare=False)
     # Comparing digests takes one step; comparing shared subtrees could take exponentially many.
     digest: bytes = field(init=False, repr=False)
+    # False if a number anywhere below is infinite or NaN.
+    finite: bool = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        finite = math.isfinite(self.value or 0) and all(node.finite for node in self.operands)
+        object.__setattr__(self, "finite", finite)
         parts = [f"{self.operation} {self.value!r} ".encode(), *(n.digest for n in self.operands)]
         object.__setattr__(self, "digest", blake2b(b"".join(parts), digest_size=16).digest())
 

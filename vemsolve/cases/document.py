@@ -15,6 +15,7 @@ from meshgen.errors import InputError
 
 MAX_DEPTH = 20
 MAX_VALUES = 50_000
+MAX_CHARACTERS = 1_000_000
 
 Key = tuple[str | int, ...]
 
@@ -103,7 +104,7 @@ class _Reader:
         self.events: Iterator[Any] = yaml.parse(text, Loader=yaml.SafeLoader)
         self.marks: dict[Key, tuple[int, int]] = {}
         self.anchors: dict[str, Any] = {}
-        self.values = 0
+        self.values = self.characters = 0
 
     def refusal(self, mark: Any, cause: str) -> InputError:
         return InputError(f"{self.source}:{mark.line + 1}:{mark.column + 1}: {cause}")
@@ -118,11 +119,14 @@ class _Reader:
                 content = content if value is None else value
         return content
 
-    def count(self, event: Any, key: Key) -> None:
+    def count(self, event: Any, key: Key, value: Any = None) -> None:
         self.values += 1
-        if self.values > MAX_VALUES:
-            cause = f"more than {MAX_VALUES:,} values, counting each use of an alias"
-            raise self.refusal(event.start_mark, cause)
+        self.characters += len(value) if isinstance(value, str) else 0
+        if self.values > MAX_VALUES or self.characters > MAX_CHARACTERS:
+            sizes = f"{MAX_VALUES:,} values or {MAX_CHARACTERS:,} characters"
+            raise self.refusal(
+                event.start_mark, f"more than {sizes}, counting each use of an alias"
+            )
         if len(key) > MAX_DEPTH:
             raise self.refusal(event.start_mark, f"nesting deeper than {MAX_DEPTH} levels")
         self.marks.setdefault(key, (event.start_mark.line + 1, event.start_mark.column + 1))
@@ -132,7 +136,7 @@ class _Reader:
             if event.anchor not in self.anchors:
                 raise self.refusal(event.start_mark, f"no anchor &{event.anchor} ends before this")
             return self.copy(self.anchors[event.anchor], event, key)
-        self.count(event, key)
+        self.count(event, key, getattr(event, "value", None))
         if event.tag is not None:
             raise self.refusal(event.start_mark, f"YAML tags are not allowed: {event.tag!r}")
         if isinstance(event, yaml.ScalarEvent):
@@ -146,7 +150,7 @@ class _Reader:
         return value
 
     def copy(self, value: Any, alias: Any, key: Key) -> Any:
-        self.count(alias, key)
+        self.count(alias, key, value)
         if isinstance(value, list):
             return [self.copy(item, alias, (*key, i)) for i, item in enumerate(value)]
         if isinstance(value, dict):
