@@ -12,6 +12,7 @@ dependencies:
   - matplotlib-base>=3.10
   - numpy>=2.2
   - pandas>=2.2
+  - pillow>=10.0
   - pydantic>=2.11
   - pyyaml>=6.0
   - rich>=14.0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vemsolve.errors import InputError
 
-FloatArray: TypeAlias = NDArray[np.floating[Any]]
+FloatArray: TypeAlias = NDArray[Any]  # NumPy's stubs cannot follow float types through arithmetic
 IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
 Shape: TypeAlias = tuple[int, ...]

@@ -94,7 +94,8 @@ def _subdivide(
     patches = patches.reshape(2, -1, 4)
     subdivided = np.zeros(cells, dtype=bool)
     settled_mass = np.zeros((len(floor), cells))
-    kept_rows, kept_patches = [], []
+    kept_rows: list[IntArray] = []
+    kept_patches = []
     for depth in range(MAX_DEPTH + 1):
         areas = patch_jacobians(patches) @ np.full(4, 0.25)
         size, variation, *tails = _roughness(patches + batch.centroids[:, rows, None], data)

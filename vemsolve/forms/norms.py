@@ -11,7 +11,7 @@ from vemsolve.forms.assembly import Over, assemble_vector, integrate
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor, clip, inner, square
-from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.field import AnyField, ClippedField, Field
 from vemsolve.spaces.polynomials import dimension
 from vemsolve.spaces.space import MixedSpace, Space, discontinuous_space, vector_space
 
@@ -28,7 +28,7 @@ def error_degree(space: Space) -> int:
 def value_of(cell: Cell, field: "AnyField | Data") -> Tensor:
     if isinstance(field, Field):
         return cell.known(field).value
-    if isinstance(field, AnyField):
+    if isinstance(field, ClippedField):
         return clip(*(value_of(cell, part) for part in (field.field, field.lower, field.upper)))
     return cell.at(field)
 

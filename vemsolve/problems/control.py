@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, FloatArray, Shape, checked, evaluate, is_constant
+from vemsolve.data import Data, FloatArray, IntArray, Shape, checked, evaluate, is_constant
 from vemsolve.errors import InputError, SolveError
 from vemsolve.forms.assembly import (
     Matrix,
@@ -24,7 +24,7 @@ from vemsolve.forms.assembly import (
     extremes,
     integrate,
 )
-from vemsolve.forms.conditions import Flux, Outflow, Value, resolve
+from vemsolve.forms.conditions import Condition, Flux, Outflow, Value, resolve
 from vemsolve.forms.constraints import join
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
@@ -128,7 +128,7 @@ class BrinkmanControl(Brinkman):
     def _adjoint_boundary(self, state: FlowBoundary) -> FlowBoundary:
         """The state's conditions with zero data, unless the adjoint is given data of its own."""
         own = resolve(state.velocity.mesh, self.boundary.get("adjoint_velocity", ()))
-        parts = []
+        parts: list[tuple[Condition, IntArray]] = []
         for condition, edges in state.parts:
             if not isinstance(condition, Value | Flux | Outflow):
                 parts.append((condition, edges))
@@ -184,7 +184,7 @@ class BrinkmanControl(Brinkman):
             # The step is exact, and the last, once it leaves the active sets as they were.
             control = self._control_term(assemble_residual, space, after)
             predicted = before + derivative @ direction
-            change = np.linalg.norm(control - predicted) / (np.linalg.norm(control) or 1)
+            change = float(np.linalg.norm(control - predicted) / (np.linalg.norm(control) or 1))
             logger.info("control: Newton step %d, defect %.1e", iteration, change)
             if change <= self.tolerance:
                 return after, iteration

@@ -91,7 +91,8 @@ class ConvectionDiffusion(Problem):
         record = {f"estimate_{name}": np.sqrt(total.sum()) for name, total in totals.items()}
         record |= {f"part_{name}": np.sqrt(part.sum()) for name, part in parts.items()}
         record |= {"min_peclet": scheme.peclet.min(), "min_karlovitz": scheme.karlovitz.min()}
-        record |= self._overshoot(field)
+        if is_zero(scheme.source):
+            record |= self._overshoot(field)
         if (error := self._supg_error(solution)) is not None:
             effectivity = record[f"estimate_{estimator}"] / error if error else np.nan
             record |= {"error": error, "effectivity": effectivity}
@@ -144,11 +145,13 @@ class ConvectionDiffusion(Problem):
         return float(norm(squared, field.space, scheme.layers))
 
     def _overshoot(self, field: Field) -> dict[str, float]:
-        """How far the solution leaves the range of its Dirichlet data: in integral, and at most."""
+        """How far the solution breaks the maximum principle: in integral, and at most."""
         constraints = constrain(field.space, self._parts(field.mesh, "solution"))
         given = constraints.values[constraints.fixed]
         if not len(given):
             return {}
+        # A reaction pulls the solution towards zero.
+        given = given if is_zero(self.reaction) else np.append(given, 0)
         low, high = given.min(), given.max()
 
         def excess(cell: Cell) -> Tensor:

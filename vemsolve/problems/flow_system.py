@@ -117,7 +117,7 @@ class CoupledSystem(FlowSystem):
         def open_boundary(trial: Arguments, test: Arguments, edge: Edge) -> Local:
             return potential.open_boundary(trial[0], trial[2], test[2], edge)
 
-        terms = [(residual, None), (open_boundary, self.natural), self.boundary.slip_term()]
+        terms: Terms = [(residual, None), (open_boundary, self.natural), self.boundary.slip_term()]
         load = np.concatenate([self.boundary.load, self.potential_load])
         return self._equations(terms, self.space, load_factor * load)
 

@@ -121,7 +121,9 @@ class FlowBoundary:
             sizes = [
                 abs(evaluate(c.data, *inside.T)) for c, _ in self.parts if isinstance(c, Value)
             ]
-        return mesh.diameter * max((np.median(np.nan_to_num(size)) for size in sizes), default=0)
+        return mesh.diameter * max(
+            (float(np.median(np.nan_to_num(size))) for size in sizes), default=0
+        )
 
     @cached_property
     def load(self) -> FloatArray:

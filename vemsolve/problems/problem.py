@@ -70,7 +70,8 @@ class Problem(ABC):
 
     def floors(self, solution: Solution) -> dict[str, float]:
         """The least errors that any piecewise polynomials of the fields' degrees can have."""
-        over, least = self._error_region(solution), {}
+        over = self._error_region(solution)
+        least: dict[str, float] = {}
         for name, exact in self._comparable(solution).items():
             if name == "control":  # not a polynomial, so no floor binds it
                 continue

@@ -74,7 +74,7 @@ class FrontalFactors:
             raise LinAlgError("the matrix couples unknowns that share no cell")
 
     def solve(self, rhs: FloatArray) -> FloatArray:
-        work = rhs[self._order].astype(self._dtype) + self._dtype(BACKGROUND[self._dtype])
+        work: FloatArray = (rhs[self._order] + BACKGROUND[self._dtype]).astype(self._dtype)
         for own, halo, forward, _ in self._fronts:
             values = forward.dot(work[own])
             count = len(values) - len(halo)

@@ -120,9 +120,8 @@ class LinearSolver:
             return [self._pivoted]
         if self._dissection is None:
             return [self._unpivoted, self._pivoted]
-        double = [partial(self._frontal, np.float64), self._pivoted]
-        saddle = self._shift.any()
-        return double if saddle else [partial(self._frontal, np.float32), *double]
+        precisions = (np.float64,) if self._shift.any() else (np.float32, np.float64)
+        return [*(partial(self._frontal, dtype) for dtype in precisions), self._pivoted]
 
     def _frontal(self, dtype: type[np.float32 | np.float64]) -> _Factors:
         assert self._dissection is not None

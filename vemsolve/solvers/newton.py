@@ -14,6 +14,7 @@ from vemsolve.data import FloatArray
 from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import AnySpace, Matrix
 from vemsolve.forms.constraints import Constraints
+from vemsolve.solvers.dissection import Dissection
 from vemsolve.solvers.system import ConstrainedSolver
 
 logger = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ class Newton:
 
     def __init__(
         self,
-        space: AnySpace,
+        space: AnySpace | Dissection,
         constraints: Constraints,
         *,
         name: str,
@@ -64,7 +65,7 @@ class Newton:
         self._tolerance, self._max_iterations = tolerance, max_iterations
         self._weights: FloatArray | None = None  # set with the first Jacobian
         self._lifted = 0.0
-        self.state: FloatArray = np.zeros(space.size)
+        self.state: FloatArray = np.zeros(len(constraints.fixed))
         self.iterations = 0
 
     def start_from(self, guess: FloatArray) -> None:

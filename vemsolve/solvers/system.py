@@ -6,18 +6,18 @@ from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
 from vemsolve.forms.assembly import AnySpace, Matrix
 from vemsolve.forms.constraints import Constraints
-from vemsolve.solvers.dissection import dissect
-from vemsolve.solvers.linear import SMALL, LinearSolver
+from vemsolve.solvers.dissection import Dissection, dissect
+from vemsolve.solvers.linear import LinearSolver
 
 
 class ConstrainedSolver:
     """Solves for the free unknowns. Factors are kept from one matrix to the next."""
 
-    def __init__(self, space: AnySpace, constraints: Constraints) -> None:
+    def __init__(self, space: AnySpace | Dissection, constraints: Constraints) -> None:
         self._constraints = constraints
-        self._dissection = dissect(space) if (~constraints.fixed).sum() > SMALL else None
+        self._dissection = space if isinstance(space, Dissection) else dissect(space)
         self._linear: LinearSolver | None = None
-        self._lifting = np.zeros(space.size)
+        self._lifting = np.zeros(len(constraints.fixed))
 
     def set_matrix(self, matrix: Matrix) -> None:
         size = len(self._lifting)
