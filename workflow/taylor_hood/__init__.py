@@ -1,0 +1,1 @@
+"""Taylor–Hood elements in scikit-fem: an outside reference for Stokes–Poisson–Boltzmann flow."""
