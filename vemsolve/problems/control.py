@@ -172,7 +172,9 @@ class BrinkmanControl(Brinkman):
             return matrix @ at - load + self._control_term(assemble_residual, space, at)
 
         def slope(step: float, at: FloatArray, direction: FloatArray) -> float:
-            return space.split(residual(at + step * direction))[0] @ space.split(direction)[2]
+            return float(
+                space.split(residual(at + step * direction))[0] @ space.split(direction)[2]
+            )
 
         dofs, change = np.zeros(space.size), np.inf
         for iteration in range(1, self.max_iterations + 1):
