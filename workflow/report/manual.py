@@ -1,0 +1,72 @@
+"""The verdicts as Markdown: a page of the manual, and the README's scoreboard."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from meshgen.errors import InputError
+from vemsolve.output.tables import Table, escape_markdown
+from workflow.report.summary import OURS, headlines, scores
+from workflow.verdicts.findings import MEANINGS, Finding, Verdict
+from workflow.verdicts.judge import Assessment
+
+_OPEN, _CLOSE = "<!-- scoreboard -->", "<!-- /scoreboard -->"
+
+
+def scoreboard(assessments: Sequence[Assessment]) -> str:
+    rows = [(score.name, *score.counts.values()) for score in scores(assessments)]
+    return Table(("paper", *Verdict), rows).markdown()
+
+
+def with_scoreboard(readme: str, board: str) -> str:
+    marked = re.compile(f"^{_OPEN}$.*?^{_CLOSE}$", re.DOTALL | re.MULTILINE)
+    if not marked.search(readme):
+        raise InputError(f"the lines {_OPEN} and {_CLOSE} are missing")
+    return marked.sub(lambda _: f"{_OPEN}\n\n{board}\n{_CLOSE}", readme, count=1)
+
+
+def verdicts_page(
+    assessments: Sequence[Assessment], pictures: Mapping[str, Mapping[str, str]]
+) -> str:
+    """`pictures` gives the link to each picture, by paper and figure."""
+    parts = [
+        "# Verdicts",
+        "`snakemake --cores 2 docs` writes this page from the full reproduction. "
+        "`results/report.html` has every table, figure and reason, and [Claims](claims.md) "
+        "says how verdicts are reached.",
+        scoreboard(assessments),
+        Table(("verdict", "meaning"), list(MEANINGS.items())).markdown(),
+        f"The row “{OURS}” counts comparisons and variants that no paper claims. "
+        "A floor is the least error that any piecewise polynomial has on our mesh, so it rules a "
+        "printed value out only on meshes like ours.",
+    ]
+    for one in assessments:
+        parts += _section(one, pictures[one.paper.id])
+    return "\n\n".join(part.strip() for part in parts if part) + "\n"
+
+
+def _claim(finding: Finding) -> str:
+    return f"{finding.claim} (Our own check.)" if finding.ours else finding.claim
+
+
+def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[str]:
+    paper, manifest = assessment.paper, assessment.paper.manifest
+    yield f"## {escape_markdown(paper.id)}"
+    source = (", ".join(manifest.authors), manifest.title, manifest.citation)
+    yield escape_markdown(". ".join(filter(None, source)) + ".")
+    yield "\n".join(
+        f"- **{finding.verdict.capitalize()}:** "
+        + escape_markdown(f"“{_claim(finding)}” {finding.result}")
+        for finding in headlines(assessment)
+    )
+    for name, link in pictures.items():
+        item = paper.items[name]
+        yield f"![{escape_markdown(item.label)}]({link})"
+        yield escape_markdown(f"{item.label}. {item.caption}")
+    place = {name: index for index, name in enumerate(paper.items)}
+    rows = [
+        (paper.items[f.items[0]].label, _claim(f), f.published, f.computed, f.verdict.value)
+        for f in sorted(assessment.findings, key=lambda finding: place[finding.items[0]])
+    ]
+    header = ("item", "claim", "published", "computed", "verdict")
+    # Without padding, a changed figure changes one line.
+    yield re.sub(r"(?<= ) +|(?<=---)-+", "", Table(header, rows).markdown())

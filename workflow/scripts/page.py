@@ -1,0 +1,17 @@
+"""Write report.html."""
+
+from pathlib import Path
+
+from vemsolve.output.tables import write_text
+from workflow.plan import make_plan
+from workflow.report.page import render_page
+from workflow.scripts.job import Task, run_job
+from workflow.verdicts.judge import assess_all
+
+
+def main(task: Task, outputs: list[Path]) -> None:
+    write_text(render_page(make_plan(task["config"]), assess_all(task["datasets"])), outputs[0])
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,1 @@
+"""Claims, audits and the verdicts that a paper's dataset gives them."""
