@@ -102,6 +102,8 @@ def _checked(shape: Geometry) -> Geometry:
             f"the domain has a coordinate that is NaN or beyond {limits.MAX_COORDINATE:g}"
         )
     extent = np.ptp(points, axis=0).max()
+    if extent < limits.MIN_EXTENT or (shape.is_valid and shape.area < 1e-7 * extent * shape.length):
+        raise InputError("the domain is too small or too thin to mesh")
     try:
         # An outline sampled from 0 to 2π repeats its first point up to round-off.
         shape = shapely.remove_repeated_points(shape, 1e-10 * extent)
@@ -112,8 +114,6 @@ def _checked(shape: Geometry) -> Geometry:
             f"the domain is not a valid polygon: {shapely.is_valid_reason(shape)}. "
             "Outlines may not cross or run along each other, so give a slit a small width"
         )
-    if extent < limits.MIN_EXTENT or shape.area < 1e-7 * extent * shape.length:
-        raise InputError("the domain is too small or too thin to mesh")
     return shape
 
 

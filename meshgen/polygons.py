@@ -233,13 +233,17 @@ class Polygons:
     @cached_property
     def turns(self) -> Floats:
         """The angle by which the outline turns left at each corner; exactly 0 where straight."""
-        points = rows(self.vertices, self.indices)
-        ahead = rows(points, self.next_corner) - points
-        behind = rows(ahead, self.previous_corner)
-        sine, cosine, lengths = cross(behind, ahead), dot(behind, ahead), norm(ahead)
-        rounding = 4 * np.spacing(np.maximum(np.abs(points[:, 0]), np.abs(points[:, 1])))
-        noise = _STRAIGHT * cosine + rounding * (lengths + lengths[self.previous_corner])
-        return frozen(np.where((np.abs(sine) <= noise) & (cosine > 0), 0, np.arctan2(sine, cosine)))
+        turns = np.empty(len(self.indices))
+        for _, corners in self.batches():
+            points = rows(self.vertices, self.indices[corners])
+            ahead = np.roll(points, -1, axis=1) - points
+            behind, lengths = np.roll(ahead, 1, axis=1), norm(ahead)
+            sine, cosine = cross(behind, ahead), dot(behind, ahead)
+            rounding = 4 * np.spacing(np.maximum(np.abs(points[..., 0]), np.abs(points[..., 1])))
+            noise = _STRAIGHT * cosine + rounding * (lengths + np.roll(lengths, 1, axis=1))
+            straight = (np.abs(sine) <= noise) & (cosine > 0)
+            turns[corners] = np.where(straight, 0, np.arctan2(sine, cosine))
+        return frozen(turns)
 
     @cached_property
     def convex(self) -> Bools:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -48,13 +47,16 @@ class Table:
         values = [np.empty(0)]
         sizes: list[int] = []
         for start in range(0, len(texts), _CHUNK_LINES):
-            words = [text.split() for text in texts[start : start + _CHUNK_LINES]]
-            sizes += map(len, words)
+            chunk = texts[start : start + _CHUNK_LINES]
+            # No list is kept for a line: the garbage collector would make the cost quadratic.
+            sizes += (len(text.split()) for text in chunk)
             try:
-                values.append(np.array(list(chain.from_iterable(words)), float))
+                values.append(np.array(" ".join(chunk).split(), float))
             except ValueError:
-                numbered = zip(words, lines[start:], strict=False)
-                values.append(np.array([_number(word, n) for row, n in numbered for word in row]))
+                numbered = zip(chunk, lines[start : start + _CHUNK_LINES], strict=True)
+                values.append(
+                    np.array([_number(w, n) for text, n in numbered for w in text.split()])
+                )
         return cls(np.concatenate(values), np.array(sizes, np.int64), lines)
 
     def require(self, fits: NDArray[np.bool_], expected: str) -> None:

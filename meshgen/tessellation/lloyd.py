@@ -111,7 +111,7 @@ def _shifts(
         which, walls = outline.walls_near(seeds, radii[rim[part]])
         start, end = outline.starts[walls] - seeds[which], outline.ends[walls] - seeds[which]
         _cast(reach[part], which, start, end)
-        tips = _RAYS * reach[part]
+        tips = np.multiply(_RAYS, reach[part])
         add(np.repeat(rim[part], len(_RAYS)), tips.ravel(), np.roll(tips, -1, axis=1).ravel())
     return np.divide(moments[:count], np.maximum(masses[:count], 1e-300))
 

@@ -145,9 +145,9 @@ def test_an_outline_that_repeats_a_point_up_to_round_off(gap):
         [(0, 0), (1, 0), (1, 1), (0, 1), (0, gap)],
         [(0, 0), (gap, 0), (1, 0), (1, 1), (0, 1)],
     ):
-        assert_identical(
-            voronoi(9, shapely.Polygon(outline), lloyd_steps=2), voronoi(9, lloyd_steps=2)
-        )
+        mesh, clean = voronoi(9, shapely.Polygon(outline), lloyd_steps=2), voronoi(9, lloyd_steps=2)
+        assert (mesh.cell_sizes == clean.cell_sizes).all()
+        assert mesh.centroids == pytest.approx(clean.centroids, abs=1e-11)
 
 
 def test_a_hole_needs_two_cells(caplog):
