@@ -1,0 +1,1 @@
+"""This project against its peers. docs/performance.md describes the method."""

@@ -1,0 +1,1 @@
+"""Each measurement is a fresh process that runs one function of these modules."""
