@@ -127,7 +127,7 @@ def solve_job(batch: Batch, meshes: dict[str, str], sources: Sources) -> Job:
     modules = [module for module, needed in used.items() if needed]
     code = sources.digest("workflow.scripts.solve", *modules, without=_OPTIONAL)
     sizes = [unknowns(run) for run in batch.runs]
-    # Adaptive steps and Newton steps each cost about one solve.
-    repeats = 4 if case.adapt is not None or case.parameters.get("density") else 1
+    # The earlier steps of an adaptive run add up, and a convective flow takes more factorisations.
+    repeats = 4 if case.adapt is not None else 1.5 if case.parameters.get("density") else 1
     inputs = [portable(first.path), *(meshes[run.label.run] for run in batch.runs)]
-    return Job(inputs, task, code, 1 + 5e-5 * repeats * sum(sizes), 0.006 * max(sizes))
+    return Job(inputs, task, code, 1 + 5e-5 * repeats * sum(sizes), 0.005 * max(sizes))
