@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from meshgen.errors import InputError
-from vemsolve.output.tables import Table, escape_markdown
+from vemsolve.output.tables import Cell, Table, escape_markdown
 from workflow.report.summary import OURS, headlines, scores
 from workflow.verdicts.findings import MEANINGS, Finding, Verdict
 from workflow.verdicts.judge import Assessment
@@ -13,7 +13,7 @@ _OPEN, _CLOSE = "<!-- scoreboard -->", "<!-- /scoreboard -->"
 
 
 def scoreboard(assessments: Sequence[Assessment]) -> str:
-    rows = [(score.name, *score.counts.values()) for score in scores(assessments)]
+    rows: list[list[Cell]] = [[one.name, *one.counts.values()] for one in scores(assessments)]
     return Table(("paper", *Verdict), rows).markdown()
 
 

@@ -54,6 +54,7 @@ def render_page(plan: Plan, assessments: Sequence[Assessment]) -> str:
     return environment.get_template("report.html").render(
         settings=plan.settings,
         usual_budget=Settings().max_unknowns,
+        adaptive=any(one.evidence.has("steps") for one in assessments),
         papers=papers,
         scores=scores(assessments),
         ours=OURS,

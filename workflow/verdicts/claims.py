@@ -69,6 +69,9 @@ class Expectation(Section):
     def _stated(self) -> Self:
         if (self.near is None) == (self.at_least is None and self.at_most is None):
             raise ValueError("give `near`, or else `at_least`, `at_most` or both")
+        low, high = self.at_least, self.at_most
+        if isinstance(low, float) and isinstance(high, float) and low > high:
+            raise ValueError("`at_least` lies above `at_most`")
         return self
 
 

@@ -8,7 +8,7 @@ from workflow.verdicts.evidence import Entry, Evidence, entries, error_columns
 from workflow.verdicts.findings import Finding, Verdict
 from workflow.verdicts.limits import allowed
 from workflow.verdicts.samples import ratio
-from workflow.verdicts.wording import significant, words
+from workflow.verdicts.wording import significant, span, words
 
 FLOOR_BASIS = (
     "The floor is the least error that any piecewise polynomial of the method's degree has on our "
@@ -40,13 +40,16 @@ def compare_with_floors(
         _, entry, floor = row
         return ratio(floor, entry.value + entry.unit / 2)
 
-    below = tuple(row[1] for row in known if shortfall(row) > (margin.factor or 1))
+    beyond = [row for row in known if shortfall(row) > (margin.factor or 1)]
+    below = tuple(entry for _, entry, _ in beyond)
+    factors = [ratio(floor, entry.value) for _, entry, floor in beyond]
     run, entry, floor = max(known, key=lambda row: float(f"{shortfall(row):.3g}"))
     lowest = f"{entry.text} is printed ({evidence.describe(run)}) and the floor is {floor:.2e}"
     if below:
         result = (
             f"On meshes like ours {len(below)} of {len(known)} printed values lie below the best "
-            f"approximation, by up to a factor {significant(ratio(floor, entry.value))}: {lowest}."
+            f"approximation by a factor {span(*map(significant, (min(factors), max(factors))))}: "
+            f"{lowest}."
         )
     else:
         result = f"No value undercuts the floor by more than the margin. At worst {lowest}."

@@ -13,6 +13,8 @@ from workflow.verdicts.wording import fixed, span, words
 
 Interval = tuple[float, float]
 
+# A rate that is off by less than this is reported, but makes no headline.
+_SLIGHT = 0.05
 _ALLOWANCE = (
     "Errors and mesh sizes are allowed their rounding, and a rate one unit of its last digit."
 )
@@ -74,20 +76,29 @@ def _sizes(table: Item, runs: tuple[str, str], evidence: Evidence) -> list[Entry
     return sizes
 
 
-def _step(rates: list[_Rate], coarse: Entry, fine: Entry) -> Step:
-    """Rates may rest on true mesh sizes that are not printed. Then they agree with each other."""
-    nominal = _log_ratio(coarse, fine)
-    misfits = [rate for rate in rates if not rate.fits(nominal)]
-    best = Step(rates, math.log(coarse.value / fine.value), misfits, as_printed=True)
-    for size in (size for rate in misfits for size in rate.implied_steps()):
-        others = [rate for rate in rates if not rate.fits((size, size))]
-        # The printed h counts as one more vote, and wins a tie.
-        if len(others) + best.as_printed < len(best.misfits):
-            best = Step(rates, size, others, as_printed=False)
-    return best
+def _step(rates: list[_Rate], coarse: Entry, fine: Entry, trusted: bool) -> Step:
+    """Rates may rest on true mesh sizes that are not printed. Then they agree with each other.
+
+    Where the printed h is `trusted`, it counts as one more rate and wins a tie.
+    """
+    misfits = [rate for rate in rates if not rate.fits(_log_ratio(coarse, fine))]
+    ends = [size for rate in rates for size in rate.implied_steps()]
+    agreeing = max(([r for r in rates if r.fits((end, end))] for end in ends), key=len, default=[])
+    if len(agreeing) <= max(len(rates) - len(misfits) + trusted, 1):
+        return Step(rates, math.log(coarse.value / fine.value), misfits, as_printed=True)
+    shared = [end for end in ends if all(rate.fits((end, end)) for rate in agreeing)]
+    others = [rate for rate in rates if rate not in agreeing]
+    return Step(rates, (min(shared) + max(shared)) / 2, others, as_printed=False)
 
 
-def table_steps(table: Item, evidence: Evidence) -> Iterator[Step]:
+def table_steps(table: Item, evidence: Evidence) -> list[Step]:
+    rows = list(_rows(table, evidence))
+    fits = [rate.fits(_log_ratio(*sizes)) for rates, *sizes in rows for rate in rates]
+    return [_step(*row, trusted=2 * sum(fits) > len(fits)) for row in rows]
+
+
+def _rows(table: Item, evidence: Evidence) -> Iterator[tuple[list[_Rate], Entry, Entry]]:
+    """The rates from each row to the next, with the two mesh sizes."""
     columns = {
         name: {entry.run: entry for entry in entries(table, name) if math.isfinite(entry.value)}
         for error in error_columns(table)
@@ -105,12 +116,12 @@ def table_steps(table: Item, evidence: Evidence) -> Iterator[Step]:
         sizes = [size for size in _sizes(table, runs, evidence) if 0 < size.value < math.inf]
         same_study = (coarse.series, coarse.order) == (fine.series, fine.order)
         if rates and same_study and len({size.value for size in sizes}) == 2:
-            yield _step(rates, *sizes)
+            yield rates, sizes[0], sizes[1]
 
 
 def audit_rates(evidence: Evidence) -> Iterator[Finding]:
     for table in evidence.paper.items.values():
-        steps = list(table_steps(table, evidence))
+        steps = table_steps(table, evidence)
         if any(not step.as_printed for step in steps):
             yield _unprinted_sizes(table, steps, evidence)
         for column in error_columns(table):
@@ -139,9 +150,18 @@ def _misfits(
         f"({evidence.describe(rate.fine.run)})"
         for step, rate in misfits
     ]
-    cause = "A misprint in a rate or an error would explain it."
+    verdict, cause = Verdict.IMPOSSIBLE, "A misprint in a rate or an error would explain it."
     if lone:
+        verdict = Verdict.NOT_CHECKABLE
         cause = "No rate fits the printed h, so all may rest on mesh sizes that are not printed."
+    elif not any(step.as_printed for step, _ in misfits):
+        verdict = Verdict.NOT_REPRODUCED
+        cause = "This is on the mesh sizes that the other rates of the row imply."
+    slight = all(
+        abs(rate.printed.value - rate.fall / step.size) < _SLIGHT for step, rate in misfits
+    )
+    if slight:
+        cause += " The difference has no bearing on the order of convergence."
     return Finding(
         paper=evidence.paper.id,
         id=f"{AUTOMATIC}rate_{table.name}_{column}",
@@ -149,10 +169,10 @@ def _misfits(
         claim=f"The rates of the {words(column)} in {table.label} follow from its printed errors.",
         published=", ".join(rate.printed.text for _, rate in misfits),
         computed=", ".join(_given(*misfit) for misfit in misfits),
-        verdict=Verdict.NOT_CHECKABLE if lone else Verdict.IMPOSSIBLE,
-        result=f"The rate {'; '.join(cases)}.",
+        verdict=verdict,
+        result=f"{'; '.join(cases)}.",
         basis=f"{cause} {_ALLOWANCE}",
-        key=not lone,
+        key=not (lone or slight),
         entries=frozenset((rate.fine.run, rate.printed.column) for _, rate in misfits),
     )
 

@@ -37,10 +37,10 @@ claims:
           The theory is a bound, so a steeper slope agrees with it
     item: figure4_3
     key: true
-    claim: In Example 4.1 the SUPG error falls at the optimal rate Ndof^(−3/4).
+    claim: In Example 4.1 the SUPG error falls with the optimal slope −3/4 in the unknowns.
   interior_estimator:
     item: figure4_3
-    claim: In Example 4.1 the estimator too falls like Ndof^(−3/4).
+    claim: In Example 4.1 the estimator too falls with the slope −3/4.
     published: slope −0.75
     rate: {of: history_estimate, at_most: -0.75}
     tolerance: *slope
@@ -76,7 +76,7 @@ claims:
   circle_error:
     <<: *optimal
     item: figure4_5
-    claim: In Example 4.2 the SUPG error falls at the optimal rate Ndof^(−3/4).
+    claim: In Example 4.2 the SUPG error falls with the optimal slope −3/4 in the unknowns.
   circle_effectivity:
     <<: *steady
     item: figure4_5
@@ -100,7 +100,7 @@ claims:
   boundary_error:
     <<: *optimal
     item: figure4_8
-    claim: In Example 4.3 the SUPG error falls at the optimal rate Ndof^(−3/4).
+    claim: In Example 4.3 the SUPG error falls with the optimal slope −3/4 in the unknowns.
   boundary_effectivity:
     <<: *steady
     item: figure4_8

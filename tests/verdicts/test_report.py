@@ -1,0 +1,211 @@
+"""The report page, the pages for the manual, and the record of verdicts."""
+
+import base64
+import csv
+import io
+import re
+import shutil
+import subprocess
+import sys
+from html.parser import HTMLParser
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from PIL import Image
+
+from vemsolve import InputError
+from vemsolve.output.tables import Math
+from workflow.plan import make_plan
+from workflow.report.formulas import mathml
+from workflow.report.jobs import report_jobs
+from workflow.scripts import table as table_script
+from workflow.verdicts.findings import Verdict
+
+ROOT = Path(__file__).parents[2]
+MARKUP = "<script>alert(1)</script> & {{ 7 * 7 }}"
+
+
+@pytest.fixture
+def script(paper, build):
+    """Run one of the report's scripts on the example paper, with blank figures."""
+    built = set()
+
+    def script(name, *outputs, size="full"):
+        plan = make_plan({"papers": str(paper), "only": "poisson", "size": size})
+        if size not in built:
+            built.add(size)
+            figures = build(paper, size=size)[0] / "figures"
+            figures.mkdir()
+            for _, figure in plan.figures.by_key:
+                Image.new("RGB", (2800, 700), "teal").save(figures / f"{figure}.png")
+        task = report_jobs(plan)[name].by_key[()].task
+        import_module(f"workflow.scripts.{name}").main(task, [*map(Path, outputs)])
+        return [Path(output).read_text(encoding="utf-8") for output in outputs]
+
+    return script
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data if self.lasttag != "style" else ""
+
+    def values(self, attribute):
+        return [attributes[attribute] for _, attributes in self.tags if attribute in attributes]
+
+
+def test_the_page_is_complete_and_needs_nothing_else(script):
+    benchmark = Path("results/benchmarks/solve/poisson/triangles.tsv")
+    benchmark.parent.mkdir(parents=True)
+    benchmark.write_text("s\tmax_rss\n12.34\t567.8\n")
+    benchmark.with_stem("stale").write_text("s\tmax_rss\n1000\tNA\n")
+    (html,), (table,) = script("page", "report.html"), script("claims", "claims.csv")
+    page, rows = Page(html), list(csv.DictReader(io.StringIO(table)))
+    ids = page.values("id")
+    assert len(set(ids)) == len(ids)
+    assert {link.removeprefix("#") for link in page.values("href")} <= set(ids)
+    assert not re.search(r"url\(|@import|https?:", html)
+    pictures = [
+        Image.open(io.BytesIO(base64.b64decode(s.split(",")[1]))) for s in page.values("src")
+    ]
+    assert [picture.size for picture in pictures] == [(1400, 350)] * 2
+    assert len(page.values("alt")) == 2
+    assert "math" in dict(page.tags)
+    assert ",".join(rows[0]) == "paper,id,item,claim,published,computed,verdict,reason"
+    assert {f"claim-poisson-{row['id']}" for row in rows} == {i for i in ids if "claim-" in i}
+    assert {f"item-poisson-{name}" for name in ("table1", "table1_convergence", "figure1")} < {*ids}
+    for text in (
+        "snakemake --cores 2 poisson_table1 --config papers=paper",
+        "Each square of the grid is cut into two triangles.",
+        "4.318e-010.96",
+        "solve112.3",
+        "568",
+    ):
+        assert text in page.text
+    assert "not the reproduction" not in page.text
+
+
+def test_a_quick_page_says_first_that_it_is_not_the_reproduction(script):
+    body = script("page", "report.html", size="quick")[0].partition("<body>")[2]
+    assert Page(body).text.strip().startswith("This is not the reproduction.")
+
+
+def test_text_stays_text_and_a_misprint_is_marked(paper, edit, script):
+    for old in ("Virtual elements of order one on triangles", "Errors on uniform triangles."):
+        edit(paper / "paper.yaml", old, f"'{MARKUP}'")
+    edit(paper / "paper.yaml", "    printed:", f"    headings: {{h: '{MARKUP}'}}\n    printed:")
+    edit(paper / "paper.yaml", "    case:", f"    title: '{MARKUP}'\n    case:")
+    edit(paper / "claims.yaml", "The solution peaks at 1.", f"'=1+1 {MARKUP}'")
+    edit(paper / "printed/table1.csv", "0.99", "0.90")
+    (html,) = script("page", "report.html")
+    assert "script" not in dict(Page(html).tags)
+    assert Page(html).text.count(MARKUP) >= 6
+    assert "&amp;lt;" not in html
+    assert "<mark>0.90</mark>" in html
+    assert ",'=1+1" in script("claims", "claims.csv")[0]
+
+
+@pytest.mark.parametrize("latex", ["a<b", r"\mathrm{<img>}", "x^", r"\frac{1}"])
+def test_a_symbol_becomes_mathml_or_its_name(latex):
+    shown = Page(mathml(Math(latex, "<name>")))
+    assert all(tag.startswith("m") for tag, _ in shown.tags)
+    assert shown.tags or shown.text == "<name>"
+
+
+def test_check_names_each_verdict_that_differs_until_it_is_recorded(paper, edit, script, capsys):
+    script("claims", "results/claims.csv")
+    script("check")
+    assert "All 3 verdicts" in capsys.readouterr().out
+    edit(paper / "printed/table1.csv", "2.175e-01", "2.715e-01")
+    edit(paper / "claims.yaml", "  peak:", "  height:")
+    script("claims", "results/claims.csv")
+    with pytest.raises(SystemExit) as stop:
+        script("check")
+    assert stop.value.code.splitlines()[1:-1] == [
+        "poisson errors: recorded as reproduced, now not reproduced",
+        "poisson peak: recorded as reproduced, now gone",
+        "poisson height: not recorded, now reproduced",
+        "poisson audit_rate_table1_solution_h1: not recorded, now impossible",
+    ]
+    script("record")
+    script("check")
+    assert "All 4 verdicts" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["check", "record", "docs"])
+def test_quick_verdicts_are_never_checked_recorded_or_published(script, name):
+    with pytest.raises(InputError, match="not the reproduction"):
+        script(name, size="quick")
+
+
+def test_the_target_check_fails_when_its_script_does(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1", "check"]
+    command += ["--config", "size=quick", "only=brinkman"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode
+    assert "not the reproduction" in done.stdout
+    assert not (tmp_path / "results/quick/brinkman").exists()
+
+
+def test_docs_writes_its_page_and_only_the_scoreboard_of_the_readme(paper, edit, script):
+    edit(paper / "claims.yaml", "claims:", "pictures: figure1\nclaims:")
+    readme = Path("README.md")
+    readme.write_text("no markers\n")
+    with pytest.raises(InputError, match=r"README\.md: the lines <!-- scoreboard -->"):
+        script("docs")
+    assert not Path("docs").exists()
+    readme.write_text("before\n<!-- scoreboard -->\nold\n<!-- /scoreboard -->\nafter\n")
+    script("docs")
+    written, page = readme.read_text(), Path("docs/verdicts.md").read_text(encoding="utf-8")
+    assert re.fullmatch(
+        r"before\n.*\| poisson \| +3 \|( +0 \|){4}\n\n<!.*>\nafter\n", written, re.S
+    )
+    assert "old" not in written
+    (link,) = re.findall(r"!\[Figure 1\]\((.*)\)", page)
+    assert Image.open(Path("docs", link)).size == (900, 225)
+    script("docs")
+    assert readme.read_text() == written
+
+
+def test_the_published_verdicts_are_those_on_record():
+    page = (ROOT / "docs/verdicts.md").read_text(encoding="utf-8")
+    published = re.findall(rf"\| ({'|'.join(Verdict)}) \|$", page, re.MULTILINE)
+    records = (path.read_text() for path in ROOT.glob("workflow/papers/*/verdicts.csv"))
+    recorded = [row["verdict"] for text in records for row in csv.DictReader(io.StringIO(text))]
+    assert sorted(published) == sorted(recorded)
+    for link in re.findall(r"\]\((.*?)\)", page):
+        assert (ROOT / "docs" / link).is_file()
+    board = re.search(r"^\| paper .*?\n\n", page, re.DOTALL | re.MULTILINE)[0]
+    assert board in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_of_all_papers_compile(tmp_path, monkeypatch):
+    """With their own captions, symbols and rows; the numbers stand in for those of the solves."""
+
+    def numbers(task):
+        names = [*task["columns"], *(f"{name}_rate" for name in task["columns"])]
+        values = dict.fromkeys([*names, "solver", "series"], ("run", [0.5] * len(task["labels"])))
+        return xr.Dataset(values, {"run": [label["run"] for label in task["labels"]]})
+
+    monkeypatch.setattr(table_script, "read_dataset", numbers)
+    lines = [r"\documentclass{article}\usepackage{booktabs}\begin{document}"]
+    for (paper, name), job in make_plan({}).tables.by_key.items():
+        table_script.main(job.task, [tmp_path / f"{paper}-{name}.csv"])
+        lines.append(rf"\input{{{paper}-{name}}}\clearpage")
+    (tmp_path / "all.tex").write_text("\n".join([*lines, r"\end{document}"]))
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-draftmode", "all.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    log = (tmp_path / "all.log").read_text(errors="replace")
+    assert done.returncode == 0, log[-1500:]
+    assert len(lines) > 12
+    assert "Missing character" not in log
