@@ -22,7 +22,7 @@ for script, file in {"claims": "claims.csv", "page": "report.html"}.items():
         input:
             reporting[script].inputs,
         output:
-            "<results>/" + file,
+            f"<results>/{file}",
         log:
             f"<logs>/{script}.log",
         benchmark:
