@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.tri import Triangulation
 from scipy import sparse
 
@@ -21,9 +21,8 @@ _EDDY_LEVELS = np.array([0.08, 0.4, 0.75])
 _LEAST_STRENGTH, _LEAST_AREA, _LEAST_VERTICES = 1e-7, 1e-3, 8
 # The share of an eddy's flow that the stream function may leave unexplained.
 _MOST_EDDY_MISFIT = 0.4
-# White with a faint dark rim shows on both ends of a colour map.
 _COLOR = "white"
-_RIM = (withStroke(linewidth=1.0, foreground="black", alpha=0.25),)
+_FULL_PANEL = 3.0  # inches; strokes are thinner on a smaller one, lest they hide the colours
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,22 @@ def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
             values[used],
             levels,
             colors=_COLOR,
-            linewidths=0.5,
+            linewidths=0.5 * _weight(ax),
             linestyles="solid",
         )
-        contours.set_path_effects(list(_RIM))
+        contours.set_path_effects(_rim(ax))
         lines += [line for level in contours.allsegs for line in level if len(line) > 2]
     _draw_directions(velocity, lines, ax)
+
+
+def _weight(ax: Axes) -> float:
+    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+    return float(np.clip(inches.min() / _FULL_PANEL, 0.5, 1))
+
+
+def _rim(ax: Axes) -> list[AbstractPathEffect]:
+    """With a faint dark rim, white shows on both ends of a colour map."""
+    return [withStroke(linewidth=_weight(ax), foreground="black", alpha=0.25)]
 
 
 def _main_levels(stream: StreamFunction) -> FloatArray:
@@ -152,9 +161,9 @@ def _draw_directions(velocity: AnyField, lines: list[FloatArray], ax: Axes) -> N
         "headwidth": 4,
         "headlength": 5,
         "headaxislength": 4,
-        "width": 0.012,
-        "scale": 16,
-        "path_effects": _RIM,
+        "width": 0.012 * _weight(ax),
+        "scale": 16 / _weight(ax),
+        "path_effects": _rim(ax),
     }
     ax.quiver(
         *points.T,
@@ -182,4 +191,4 @@ def _draw_arrows(velocity: AnyField, ax: Axes) -> None:
         arrows = ax.quiver(
             *points.T, *vectors, color=_COLOR, pivot="mid", scale_units="xy", scale=scale
         )
-        arrows.set_path_effects(list(_RIM))
+        arrows.set_path_effects(_rim(ax))
