@@ -68,7 +68,7 @@ def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
 
 
 def _weight(ax: Axes) -> float:
-    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+    inches = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
     return float(np.clip(inches.min() / _FULL_PANEL, 0.5, 1))
 
 
