@@ -57,6 +57,19 @@ def test_the_quadrature_finds_layers_by_itself(layer, integral, family):
     assert found.sum() == pytest.approx(integral, rel=2e-4)
 
 
+def test_a_load_of_pure_round_off_is_not_taken_for_layers():
+    sampled = []
+
+    def nothing(a, b):
+        sampled.append(a.size)
+        return np.sin(a + b) ** 2 + np.cos(a + b) ** 2 - 1
+
+    boundary = {"solution": [vs.Value("all", 1)]}
+    problem = vs.ConvectionDiffusion(diffusion=1, source={"solution": nothing}, boundary=boundary)
+    assert problem.solve(meshgen.squares(4), 1)["solution"](0.5, 0.5) == pytest.approx(1)
+    assert sum(sampled) < 10**6
+
+
 def test_tightening_the_quadrature_hardly_moves_the_error():
     class layer(sp.Function):  # SymPy would split the exponential into factors that overflow
         _imp_ = staticmethod(lambda t: np.exp((t - 1) * 1e4))

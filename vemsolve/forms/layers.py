@@ -7,6 +7,7 @@ Gauss rule shows. The highest Legendre modes of the samples say in which directi
 import logging
 from collections.abc import Sequence
 from functools import cache
+from itertools import zip_longest
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -32,24 +33,30 @@ COARSEST = 1 / 100
 SHARE_OF_CELL, SHARE_OF_TYPICAL = 1e-3, 1e-4
 
 
-def resolve_layers(space: Space, data: Sequence[Data], tolerance: float) -> Region:
-    """A region that covers the mesh with patches on which all the data are smooth."""
-    varying = [entry for entry in data if not is_constant(entry)]
+def resolve_layers(
+    space: Space, data: Sequence[Data], tolerance: float, noise: Sequence[float] = ()
+) -> Region:
+    """A region that covers the mesh with patches on which all the scalar data are smooth.
+
+    `noise` gives, for the first of the data, the sizes below which they are mere round-off.
+    """
+    pairs = zip_longest(data, noise, fillvalue=0.0)
+    varying = [(entry, level) for entry, level in pairs if not is_constant(entry)]
     if not varying:
         return [Piece(index) for index in range(len(space.batches))]
-    typical = sum(_typical_size(batch, varying) for batch in space.batches) / space.mesh.area
-    floor = SHARE_OF_TYPICAL * tolerance * np.asarray(typical)[:, None]
+    data, levels = zip(*varying, strict=True)
+    typical = sum(_typical_size(batch, data) for batch in space.batches) / space.mesh.area
+    floor = np.maximum(SHARE_OF_TYPICAL * tolerance * np.asarray(typical), levels)[:, None]
     widest = COARSEST * space.mesh.diameter
     return [
         piece
         for index, batch in enumerate(space.batches)
-        for piece in _subdivide(index, batch, varying, tolerance, floor, widest)
+        for piece in _subdivide(index, batch, data, tolerance, floor, widest)
     ]
 
 
 def _sample(data: Sequence[Data], points: FloatArray) -> FloatArray:
-    shape = points.shape[1:]
-    return np.concatenate([evaluate(entry, *points).reshape(-1, *shape) for entry in data])
+    return np.stack([evaluate(entry, *points) for entry in data])
 
 
 def _typical_size(batch: Batch, data: Sequence[Data]) -> FloatArray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from meshgen.errors import unknown
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, Shape, checked, is_zero
+from vemsolve.data import Data, Shape, checked, evaluate, is_zero
 from vemsolve.forms.assembly import (
     Form,
     Over,
@@ -18,7 +18,7 @@ from vemsolve.forms.assembly import (
     integrate,
 )
 from vemsolve.forms.conditions import Value, edges_of
-from vemsolve.forms.constraints import constrain
+from vemsolve.forms.constraints import Constraints, constrain
 from vemsolve.forms.context import Cell
 from vemsolve.forms.layers import resolve_layers
 from vemsolve.forms.natural import flux_load
@@ -60,7 +60,7 @@ class ConvectionDiffusion(Problem):
         with clock.assembling():
             space = scalar_space(mesh, order)
             scheme, parts = self._scheme(space), self._parts(mesh, "solution")
-            constraints = constrain(space, parts, "the boundary value of solution")
+            constraints = self._constraints(space)
             terms: list[tuple[Form, Over]] = [(scheme.operator, None)]
             if scheme.convects:
                 natural = np.setdiff1d(mesh.boundary_edges, edges_of(parts, Value))
@@ -98,6 +98,11 @@ class ConvectionDiffusion(Problem):
             record |= {"error": error, "effectivity": effectivity}
         return Estimate(totals[estimator], {name: float(v) for name, v in record.items()})
 
+    def _constraints(self, space: Space) -> Constraints:
+        return constrain(
+            space, self._parts(space.mesh, "solution"), "the boundary value of solution"
+        )
+
     def _scheme(self, space: Space) -> Supg:
         for name in ("supg_delta0", "supg_c_tau", "quadrature_tolerance"):
             if getattr(self, name) is not None:
@@ -105,16 +110,23 @@ class ConvectionDiffusion(Problem):
         source = self._source("solution")
         # A layer too thin to show in the load still shows as a jump of the solution.
         layered = [source, *(exact.value for exact in self._exact.values())]
+        diffusion = checked("diffusion", self.diffusion, require="positive")
+        # The load derived from a harmonic function is round-off, which is rough at every scale.
+        mesh = space.mesh
+        least_diffusion = evaluate(diffusion, *mesh.edge_midpoints[mesh.boundary_edges].T).min()
+        noise = (
+            1e-11 * least_diffusion * abs(self._constraints(space).values).max() / mesh.diameter**2
+        )
         return Supg(
             space,
-            diffusion=checked("diffusion", self.diffusion, require="positive"),
+            diffusion=diffusion,
             transport=checked("transport", self.transport, (2,)),
             reaction=checked("reaction", self.reaction, require="non-negative"),
             source=source,
             delta0=self.supg_delta0 or space.order,
             c_tau=self.supg_c_tau,
             recipe=self.stabilization,
-            layers=resolve_layers(space, layered, self.quadrature_tolerance),
+            layers=resolve_layers(space, layered, self.quadrature_tolerance, [noise]),
         )
 
     def _scheme_of(self, solution: Solution) -> tuple[Supg, Field]:
@@ -146,7 +158,7 @@ class ConvectionDiffusion(Problem):
 
     def _overshoot(self, field: Field) -> dict[str, float]:
         """How far the solution breaks the maximum principle: in integral, and at most."""
-        constraints = constrain(field.space, self._parts(field.mesh, "solution"))
+        constraints = self._constraints(field.space)
         given = constraints.values[constraints.fixed]
         if not len(given):
             return {}
