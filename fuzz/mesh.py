@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
@@ -32,7 +33,7 @@ _TEXTS = (
     (".wkt", "POLYGON ((0 0, 4 0, 4 2, 2 2, 2 4, 0 4, 0 0), (1 1, 1 1.5, 1.5 1, 1 1))"),
     (".wkt", '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}'),
 )
-_BY_MESHIO = (
+_BY_MESHIO: tuple[tuple[str, Any, dict[str, Any]], ...] = (
     (".obj", meshio.obj.write, {}),
     (".msh", meshio.gmsh.write, {"fmt_version": "2.2", "binary": False}),
     (".msh", meshio.gmsh.write, {"fmt_version": "2.2", "binary": True}),

@@ -102,18 +102,24 @@ def _checked(shape: Geometry) -> Geometry:
             f"the domain has a coordinate that is NaN or beyond {limits.MAX_COORDINATE:g}"
         )
     extent = np.ptp(points, axis=0).max()
-    if extent < limits.MIN_EXTENT or (shape.is_valid and shape.area < 1e-7 * extent * shape.length):
-        raise InputError("the domain is too small or too thin to mesh")
+    too_thin = InputError("the domain, or a hole in it, is too small or too thin to mesh")
     try:
         # An outline sampled from 0 to 2π repeats its first point up to round-off.
         shape = shapely.remove_repeated_points(shape, 1e-10 * extent)
     except shapely.errors.ShapelyError:
-        raise InputError("an outline of the domain has fewer than 3 distinct points") from None
-    if not shape.is_valid:
+        raise too_thin from None
+    reason = shapely.is_valid_reason(shape)
+    if not reason.startswith(("Valid", "Too few points")):
         raise InputError(
-            f"the domain is not a valid polygon: {shapely.is_valid_reason(shape)}. "
+            f"the domain is not a valid polygon: {reason}. "
             "Outlines may not cross or run along each other, so give a slit a small width"
         )
+    if (
+        not shape.is_valid
+        or extent < limits.MIN_EXTENT
+        or shape.area < 1e-7 * extent * shape.length
+    ):
+        raise too_thin
     return shape
 
 

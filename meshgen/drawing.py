@@ -37,17 +37,24 @@ def draw(mesh: Mesh, ax: Axes | None = None, names: bool = False, **style: Any) 
 
 
 def _draw_names(mesh: Mesh, ax: Axes) -> None:
-    # Long boundaries go first and wider, so that those which share their edges stay visible.
-    ranked = sorted(mesh.boundaries, key=lambda name: -len(mesh.boundaries[name]))[:20]
-    covered = np.zeros(mesh.n_edges, int)
+    """One colour for each set of names that some edges share."""
+    carried: dict[int, list[str]] = {}
+    for name in mesh.boundaries:
+        for edge in mesh.select(name).tolist():
+            carried.setdefault(edge, []).append(name)
+    parts: dict[str, list[int]] = {}
+    for edge, names in carried.items():
+        parts.setdefault(", ".join(names), []).append(edge)
     handles = []
-    for number, name in enumerate(ranked):
-        edges = mesh.select(name)
-        width = 4.5 / 2 ** covered[edges].max(initial=0)
-        covered[edges] += 1
-        segments = list(rows(mesh.vertices, mesh.edges[edges]))
-        handles.append(LineCollection(segments, color=f"C{number}", linewidth=width))
+    for number, edges in enumerate(parts.values()):
+        segments = list(mesh.vertices[mesh.edges[edges]])
+        handles.append(
+            LineCollection(segments, color=f"C{number}", linewidth=2.5, capstyle="round")
+        )
         ax.add_collection(handles[-1])
-    legend = ax.legend(handles, ranked, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    # Past ten entries the colours repeat.
+    legend = ax.legend(
+        handles[:10], list(parts)[:10], loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+    )
     for text in legend.get_texts():
         text.set_parse_math(False)

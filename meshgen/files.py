@@ -1,6 +1,7 @@
 """Reading and writing files safely."""
 
 import codecs
+import logging
 import os
 import platform
 import zlib
@@ -92,9 +93,14 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"the text is damaged: it is not valid {encoding}") from None
-        text = data.decode("cp1252", errors="replace")
+        text, encoding = data.decode("cp1252", errors="replace"), "cp1252"
     if "\0" in text:
         raise InputError("this is a binary file, not text")
+    if encoding == "cp1252":
+        logging.getLogger("meshgen").warning(
+            "a file is not UTF-8 and was read as Windows-1252; if its names look wrong, "
+            "save it as UTF-8"
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -40,10 +40,9 @@ def quality(mesh: Mesh) -> Quality:
     for cells, corners in mesh.batches():
         stars[cells] = _kernel_radii(mesh.local_points(corners) / mesh.diameters[cells, None, None])
     starts, angles = mesh.offsets[:-1], 180 - np.degrees(mesh.turns)
-    shortest = np.minimum.reduceat(mesh.edge_lengths[mesh.corner_edges], starts)
     return Quality(
         star_ratio=frozen(np.where(stars > 1e-12, stars, 0)),
-        edge_ratio=frozen(shortest / mesh.diameters),
+        edge_ratio=frozen(mesh.shortest_edges / mesh.diameters),
         smallest_angle=frozen(np.minimum.reduceat(angles, starts)),
         largest_angle=frozen(np.maximum.reduceat(angles, starts)),
         vertices=mesh.cell_sizes,

@@ -226,6 +226,11 @@ class Polygons:
         return frozen(np.sqrt(squares))
 
     @cached_property
+    def shortest_edges(self) -> Floats:
+        """The length of each cell's shortest edge."""
+        return frozen(np.minimum.reduceat(self.edge_lengths[self.corner_edges], self.offsets[:-1]))
+
+    @cached_property
     def resolution(self) -> float:
         """The distance that rounding of the coordinates can account for."""
         return 4 * float(np.spacing(np.abs(self.vertices).max()))

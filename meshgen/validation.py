@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from meshgen import limits
-from meshgen.arrays import Bools, Ints, norm
+from meshgen.arrays import Bools, Floats, Ints, dot, norm
 from meshgen.errors import InputError
 from meshgen.polygons import Polygons
 
@@ -60,16 +60,31 @@ def not_simple(polygons: Polygons) -> Bools:
     faulty = np.zeros(polygons.n_cells, bool)
     if len(doubtful):
         faulty[doubtful] = ~shapely.is_valid(polygons.shapes(doubtful))
+    for cells, corners in polygons.batches(doubtful):
+        faulty[cells] |= _pinched(polygons.local_points(corners))
     return faulty
+
+
+def _pinched(points: Floats) -> Bools:
+    """Which polygons have a vertex within round-off of an edge that does not end in it."""
+    edges = np.roll(points, -1, axis=1) - points
+    squares = np.maximum(dot(edges, edges), 1e-300)
+    nearest = np.full(squares.shape, np.inf)
+    for gap in range(2, points.shape[1]):
+        arms = np.roll(points, -gap, axis=1) - points
+        arms -= np.clip(dot(arms, edges) / squares, 0, 1)[..., None] * edges
+        nearest = np.minimum(nearest, dot(arms, arms))
+    return nearest.min(axis=1) < 1e-30 * squares.max(axis=1)
 
 
 def validate(polygons: Polygons) -> None:
     """Refuse anything but simple, counter-clockwise cells that do not overlap."""
     check_arrays(polygons)
-    no_length = (polygons.edge_lengths == 0)[polygons.corner_edges]
-    _refuse(_cells_with(polygons, no_length), "cell", "repeats a vertex")
+    shortest = polygons.shortest_edges
+    _refuse(shortest == 0, "cell", "repeats a vertex")
     _refuse(not_simple(polygons), "cell", "crosses or touches itself")
     _refuse(np.abs(polygons.areas) <= 1e-14 * polygons.diameters**2, "cell", "has no area")
+    _refuse(shortest < 1e-14 * polygons.diameters, "cell", "has an edge below its own round-off")
     _refuse(polygons.areas < 0, "cell", "is clockwise")
     _check_shared_edges(polygons)
     _check_overlaps(polygons)

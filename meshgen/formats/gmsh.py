@@ -18,6 +18,7 @@ from meshgen.formats.streams import (
     numbers_in,
     vertex_count,
 )
+from meshgen.limits import whole_number
 
 # For each element type, its corners and all its nodes; the corners come first.
 _SHAPES = {
@@ -26,6 +27,7 @@ _SHAPES = {
     **{kind: (3, nodes) for kind, nodes in ((2, 3), (9, 6), (20, 9), (21, 10), (23, 15), (25, 21))},
     **{kind: (4, nodes) for kind, nodes in ((3, 4), (16, 8), (10, 9), (36, 16), (37, 25))},
 }
+_MAX_GROUPS = 100
 _BINARY_HEADER = re.compile(rb"\$MeshFormat\s+(\S+) 1 8\r?\n(\x01\0\0\0|\0\0\0\x01)")
 
 
@@ -104,6 +106,7 @@ def _curve_groups(stream: Stream) -> Iterator[tuple[int, Ints]]:
             if dimension:
                 counted()
             if dimension == 1:
+                whole_number("the number of a curve's groups", len(groups), 0, _MAX_GROUPS)
                 yield entity, np.abs(groups)
 
 

@@ -6,6 +6,7 @@ SciPy's reader trusts the sizes that a file claims, and a damaged file can crash
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from math import prod
 from typing import Any
 
@@ -14,13 +15,14 @@ from numpy.typing import NDArray
 
 from meshgen.errors import InputError
 from meshgen.files import inflate
-from meshgen.limits import MAX_FILE_BYTES
+from meshgen.limits import MAX_CELLS, MAX_FILE_BYTES, whole_number
 
 _KINDS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
 _KINDS |= {13: "u8", 16: "u1", 17: "u2", 18: "u4"}
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 _CELL, _STRUCT, _CHAR = 1, 2, 4
 _NUMERIC = range(6, 16)
+_MAX_FIELDS = 100_000
 _DAMAGED = "the MATLAB file is damaged"
 
 _Element = tuple[int, memoryview]
@@ -40,14 +42,18 @@ class Variable:
     def parse(cls, element: _Element, order: str) -> "Variable":
         if element[0] != _MATRIX:
             raise InputError(_DAMAGED)
-        parts = list(_elements(element[1], order))
+        elements = _elements(element[1], order)
+        parts = list(islice(elements, 3))
         if len(parts) < 3 or parts[1][0] != 5:
             return cls("", 0, (0, 0), [], order)  # empty, or an object
         flags, shape = (_numbers(part, order) for part in parts[:2])
         if parts[0][0] != 6 or not len(flags) or not 2 <= len(shape) <= 32 or shape.min() < 0:
             raise InputError(_DAMAGED)
         name = bytes(parts[2][1]).decode(errors="replace")
-        return cls(name, int(flags[0]) & 0xFF, tuple(shape.tolist()), parts[3:], order)
+        category, size, most = int(flags[0]) & 0xFF, prod(shape.tolist()), _MAX_FIELDS
+        if category == _CELL:
+            most = whole_number("the length of a cell array", size, 0, MAX_CELLS)
+        return cls(name, category, tuple(shape.tolist()), list(islice(elements, most)), order)
 
     @property
     def is_cell(self) -> bool:

@@ -3,7 +3,6 @@
 import io
 import json
 import zipfile
-import zlib
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -77,5 +76,5 @@ def read_native(data: bytes) -> Polygons:
             return Polygons(_array(archive, "vertices"), offsets, indices, names)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError, EOFError) as error:
+    except Exception as error:  # zipfile, its codecs and NumPy each have errors of their own
         raise InputError(f"this is not a meshgen archive, or it is damaged ({error})") from None

@@ -15,6 +15,10 @@ from meshgen.formats.streams import Table, TextStream, cell_count, vertex_count
 from meshgen.mesh import Mesh
 from meshgen.polygons import Polygons
 
+_NODE_LIST = re.compile(
+    r"(?m)on the (dirichlet|neumann|left|right|bottom|top) boundary[^\n]{0,200}\n([\d\s]*)$"
+)
+
 
 def _expect_end(stream: TextStream, cells: int) -> None:
     if stream.peek()[:1].isdigit():
@@ -90,9 +94,9 @@ def read_vemlab(data: bytes) -> Contents:
     contents = Contents(points, sizes, indices, bases=(1, 0))
     names = {}
     # Only its comment says what a list of nodes is for.
-    for name, nodes in re.findall(r"(?im)on the (\w+) boundary[^\n]*\n([\d\s]*)$", text):
+    for name, nodes in dict(_NODE_LIST.findall(text.lower())).items():
         if len(sizes) and sizes.min() >= 3:
-            names[name.lower()] = _edges_among(contents, whole(TextStream(nodes).rest().values))
+            names[name] = _edges_among(contents, whole(TextStream(nodes).rest().values))
     return replace(
         contents, boundaries={name: pairs for name, pairs in names.items() if len(pairs)}
     )

@@ -94,6 +94,5 @@ def _contract(part: Polygons, pairs: Ints, ranks: Ints) -> Polygons:
 
 def _spoilt(before: Polygons, after: Polygons) -> Bools:
     # Losing convexity is a fair price only for getting rid of a tiny edge.
-    shortest = np.minimum.reduceat(before.edge_lengths[before.corner_edges], before.offsets[:-1])
-    dented = before.convex & ~after.convex & (shortest > 0.01 * before.diameters)
+    dented = before.convex & ~after.convex & (before.shortest_edges > 0.01 * before.diameters)
     return not_simple(after) | (after.areas < 0.5 * before.areas) | dented

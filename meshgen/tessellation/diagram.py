@@ -88,8 +88,9 @@ def _diagram(seeds: Points) -> Polygons:
     paired = np.flatnonzero(twins > np.arange(len(twins)))
     left, right = paired // 3, twins[paired] // 3
     radii = np.abs(centres - delaunay.points[delaunay.triangles[:, 0]])
-    lengths = np.abs(centres[left] - centres[right]) / np.minimum(radii[left], radii[right])
-    for tolerance in (1e-5, 1e-7, 1e-10, 1e-3):
+    apart = np.abs(delaunay.points[origins[paired]] - delaunay.points[origins[twins[paired]]])
+    lengths = np.abs(centres[left] - centres[right]) / np.min([radii[left], radii[right], apart], 0)
+    for tolerance in (1e-3, 1e-5, 1e-8, 1e-2):
         short = lengths < tolerance
         merged = components(len(centres), left[short], right[short])[indices]
         cells = Polygons(as_coordinates(centres), offsets, merged)

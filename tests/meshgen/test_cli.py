@@ -79,4 +79,4 @@ def test_names_stay_text_in_a_picture():
     mesh = with_names(mesh, dict.fromkeys(names, mesh.boundaries["top"]))
     ax = meshgen.draw(mesh, figure.subplots(), names=True)
     figure.savefig("a.png")
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == names
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [", ".join(names)]

@@ -91,6 +91,13 @@ ANGLES = 4 * np.pi / 5 * np.arange(5)
         (POINTS, [], "no cells"),
         ([(0, 0), (1, 0), (np.nan, 1)], [[0, 1, 2]], "vertex 2 has a NaN"),
         ([(0, 0), (1, 0), (1e200, 1)], [[0, 1, 2]], "vertex 2 has a coordinate beyond"),
+        (
+            [*POINTS, (-1e29, 1e29), (-1e29, 0)],
+            [[7, 0, 3, 6], CELLS[0]],
+            "cell 0 .*(round-off|touches)",
+        ),
+        ([(0, 0), (1, 0), (1e-304, 0.5), (1, 1), (0, 1)], [range(5)], "cell 0 .* touches itself"),
+        ([(0.75, 2 / 3), (1, 2 / 3), (1, 1), (0.25, 0)], [range(4)], "cell 0 .* touches itself"),
         ([0, 1, 2], [[0, 1, 2]], "shape"),
     ],
 )

@@ -133,7 +133,11 @@ def test_matlab_refusals(tmp_path):
     good = path.read_bytes()
     billion = good.replace(np.int32([4, 1]).tobytes(), np.int32([10**9, 1]).tobytes())
     hdf5 = good[:124] + b"\0\2IM"
-    for data, message in ((billion, "damaged"), (good[:300], "cut short"), (hdf5, "'-v7'")):
+    for data, message in (
+        (billion, "must lie between"),
+        (good[:300], "cut short"),
+        (hdf5, "'-v7'"),
+    ):
         path.write_bytes(data)
         with pytest.raises(InputError, match=message):
             read(path)
@@ -159,6 +163,11 @@ def test_native_refusals(tmp_path):
         np.savez(path, **arrays | change)
         with pytest.raises(InputError, match=message):
             read(path)
+    encrypted = bytearray(STORED.read_bytes())
+    encrypted[encrypted.index(b"PK\1\2") + 8] |= 1
+    path.write_bytes(encrypted)
+    with pytest.raises(InputError, match="damaged"):
+        read(path)
     claim = io.BytesIO()
     np.lib.format.write_array_header_1_0(
         claim, {"descr": "u1", "fortran_order": False, "shape": (10**12,)}

@@ -53,7 +53,7 @@ SAVINGS = {
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "blank lines": lambda text: text.replace("\n", " \n\n").encode(),
-    "comments": lambda text: text.replace("\n2.5", " # é\n% note\n2.5").encode("cp1252"),
+    "comments": lambda text: re.sub(r"\n(.*2\.5 0.0)", r" # é\n% note\n\1", text).encode("cp1252"),
     "Fortran": lambda text: text.replace("1.5e+00", "0.15D+01").encode(),
 }
 
@@ -71,7 +71,8 @@ def load(tmp_path):
 def test_every_saving_reads_as_the_clean_file(load, name, caplog):
     for saving, save in SAVINGS.items():
         assert outlines(load(name.upper(), save(TEXTS[name]))) == CLEAN, saving
-    assert not caplog.messages
+    assert len(caplog.messages) == 1
+    assert "read as Windows-1252" in caplog.text
 
 
 @pytest.mark.parametrize("name", TEXTS)

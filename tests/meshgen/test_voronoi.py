@@ -179,6 +179,7 @@ def test_domains_from_text_and_files(tmp_path):
         ({"domain": "POLYGON ((0 0, 1 0, nan 1, 0 0))"}, "NaN"),
         ({"domain": "POLYGON ((0,0 0,0, 1,5 0,0, 0,0 1,5, 0,0 0,0))"}, "decimal commas"),
         ({"domain": "POLYGON ((0 0, 1 0, 1 1e-12, 0 0))"}, "too thin"),
+        ({"domain": "POLYGON ((4 0, 1 0, 0 1e-14, 0 0, 4 0))"}, "too thin"),
         ({"domain": "GEOMETRYCOLLECTION (" * 50_000}, "must be a WKT POLYGON"),
         ({"domain": '{"type": ' + "[" * 50_000}, "GeoJSON"),
         ({"domain": "missing.wkt"}, "cannot read missing.wkt"),
