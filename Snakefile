@@ -12,12 +12,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/solving.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/targets.smk"
-
-
-HAS_REPORT = Path(workflow.basedir, "workflow/rules/report.smk").exists()
-if HAS_REPORT:
-
-    include: "workflow/rules/report.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
@@ -25,4 +20,5 @@ rule all:
     localrule: True
     input:
         plan.outputs(),
-        ["<results>/report.html", "<results>/claims.csv"] if HAS_REPORT else [],
+        "<results>/report.html",
+        "<results>/claims.csv",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.output.stream_function import StreamFunction, stream_function
 from vemsolve.problems.solution import Solution
+from vemsolve.spaces.field import Field
 
 Mask = NDArray[np.bool_]
 Region = Callable[[FloatArray], Mask]
@@ -25,7 +27,7 @@ def measure_all(
     measures: Mapping[str, Mapping[str, str]], solution: Solution, names: Mapping[str, Node]
 ) -> dict[str, float | None]:
     """Each of a series' `measures`; None for one over a region that holds no cell."""
-    stream = cache(lambda field: stream_function(solution[field]))
+    stream = cache(lambda field: stream_function(cast(Field, solution[field])))
     values: dict[str, float | None] = {}
     for name, measure in measures.items():
         take, region = measure["take"], _region(measure.get("where"), names)

@@ -92,10 +92,11 @@ def _check(series: Series, case: Case) -> None:
         if series.measures:
             raise InputError("the solver taylor-hood takes no measures")
     fields = field_names(case)
-    vectors = [name for name in fields if name.endswith(("velocity", "control"))]
+    velocities = [name for name in fields if name.endswith("velocity")]
+    vectors = [name for name in fields if name in (*velocities, "control")]
     subjects = ["diameter", *fields, *(f"{name}_{axis}" for name in vectors for axis in "xy")]
     for name, measure in series.measures.items():
-        known = vectors if measure.take in ("recirculation", "eddy-area") else subjects
+        known = velocities if measure.take in ("recirculation", "eddy-area") else subjects
         if measure.of is not None and measure.of not in known:
             raise unknown(f"subject of the measure {name}:", measure.of, known)
         if measure.where is not None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from meshgen.mesh import Mesh
 from meshgen.refinement import refine
@@ -25,23 +25,15 @@ def draw_conditions(ax: Axes, scene: Scene) -> None:
     texts = np.full(mesh.n_edges, f"{symbol} exact" if field in case.exact else "default", object)
     for entry in (entry for entry in case.boundary if entry.field == field):
         texts[entry.region.edges(mesh)] = _text(entry, symbol)
-    ax.tripcolor(
-        *coarse.vertices.T,
-        coarse.triangles,
-        np.zeros(len(coarse.triangles)),
-        cmap="Greys",
-        vmin=-0.1,
-        vmax=0.9,
-        edgecolors="face",
-    )
+    ax.add_collection(PolyCollection(list(coarse.vertices[coarse.triangles]), color="0.95"))
     for index, text in enumerate(dict.fromkeys(texts[mesh.boundary_edges])):
         edges = mesh.edges[mesh.boundary_edges[texts[mesh.boundary_edges] == text]]
         style = {"color": f"C{index}", "linewidth": 2.5, "capstyle": "round", "label": text}
         ax.add_collection(LineCollection(list(mesh.vertices[edges]), **style))
     _draw_transport(ax, coarse, case.parameters.get("transport", 0.0))
     ax.set_aspect("equal")
-    ax.use_sticky_edges = False
     ax.margins(0.04)
+    ax.autoscale_view()
     ax.spines[:].set_visible(False)
     ax.set(**scene.axis_labels())
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -63,8 +55,16 @@ def _draw_transport(ax: Axes, mesh: Mesh, transport: Data) -> None:
     vectors = evaluate(transport, *points.T)
     if vectors.any():
         scale = np.hypot(*vectors).max() * 10 / mesh.diameter
-        style = {"angles": "xy", "scale_units": "xy", "pivot": "middle", "color": "0.3"}
-        ax.quiver(*points.T, *vectors, scale=scale, width=0.005, **style)
+        ax.quiver(
+            *points.T,
+            *vectors,
+            scale=scale,
+            width=0.005,
+            angles="xy",
+            scale_units="xy",
+            pivot="middle",
+            color="0.3",
+        )
         ax.plot(
             [],
             [],

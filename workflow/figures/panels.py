@@ -19,6 +19,7 @@ def draw_panels(task: Mapping[str, Any]) -> Figure:
     panels, columns = task["panels"], min(task["columns"], len(task["panels"]))
     rows = math.ceil(len(panels) / columns)
     figure, axes = new_figure(columns, rows)
+    grid = axes[0].get_gridspec()
     loaded: dict[str, Any] = {}
     heights = [0.0] * rows
     for index, (panel, ax) in enumerate(zip(panels, axes, strict=False)):
@@ -34,9 +35,7 @@ def draw_panels(task: Mapping[str, Any]) -> Figure:
         heights[row] = max(heights[row], _aspect(panel["show"], ax))
     for ax in axes[len(panels) :]:
         ax.remove()
-    figure.axes[0].get_subplotspec().get_topmost_subplotspec().get_gridspec().set_height_ratios(
-        heights
-    )
+    grid.set_height_ratios(heights)
     figure.set_figheight(figure.get_figwidth() / columns * sum(heights))
     return figure
 
