@@ -94,7 +94,7 @@ def value_samples(test: ValueTest, item: Item, evidence: Evidence) -> Iterator[S
 
 def _named(group: list[str], reading: Reading) -> str:
     if len(group) == 1:
-        return _TAKES[reading.take].format(words(group[0]))
+        return _TAKES[reading.take].format("number of " * (group[0] in COUNTS) + words(group[0]))
     parts = [words(name).split() for name in group]
     shared = [word for word in parts[0] if all(word in other for other in parts)]
     return f"total {' '.join(shared)}" if shared else f"sum of {listed(map(words, group))}"

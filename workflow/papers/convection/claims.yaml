@@ -202,14 +202,17 @@ claims:
           error
     item: uniform4_1
     claim: In Example 4.1 adaptive refinement ends with a far smaller error than uniform refinement.
-    value: {of: solution_supg, runs: interior, over: {runs: interior_uniform}, at_most: 0.33}
+    value:
+      <<: &smaller {of: solution_supg, called: adaptive over uniform SUPG error, at_most: 0.33}
+      runs: interior
+      over: {runs: interior_uniform}
   circle_adaptive_gain:
     <<: *gain
     item: uniform4_2
     claim: In Example 4.2 adaptive refinement ends with a far smaller error than uniform refinement.
-    value: {of: solution_supg, runs: circle, over: {runs: circle_uniform}, at_most: 0.33}
+    value: {<<: *smaller, runs: circle, over: {runs: circle_uniform}}
   boundary_adaptive_gain:
     <<: *gain
     item: uniform4_3
     claim: In Example 4.3 adaptive refinement ends with a far smaller error than uniform refinement.
-    value: {of: solution_supg, runs: boundary, over: {runs: boundary_uniform}, at_most: 0.33}
+    value: {<<: *smaller, runs: boundary, over: {runs: boundary_uniform}}

@@ -95,6 +95,7 @@ claims:
       of: edges
       runs: [triangles-k1-10, triangles-k1-20, triangles-k1-40]
       over: {of: vertices}
+      called: number of edges per vertex
       near: 1.5
     tolerance: {absolute: 0.3, because: "the paper writes ≈, which is read as a fifth"}
     proof: >-
@@ -137,20 +138,26 @@ claims:
     claim: The printed errors of the potential could also come from meshes of N cells a side.
     floor: {of: potential_h1, runs: hexagons_n, table: table1}
     tolerance: *meshes
-    note: The paper defines h as the largest diameter, so this rules out a reading and no result.
+    note: The paper defines h as the largest diameter, so this rules out a reading, not a result.
   stabilization_matters:
     item: sensitivity_stabilization
     ours: true
     claim: The velocity's error depends on the constant in τ, which the paper does not give.
-    value: {of: velocity_h1, runs: tau_large, over: {runs: tau_small}, at_least: 1.5}
+    value:
+      <<: &hundredfold
+        runs: tau_large
+        over: {runs: tau_small}
+        called: error with τ × 10 over that with τ × 0.1
+      of: velocity_h1
+      at_least: 1.5
     tolerance:
       absolute: 0
-      because: 1.5 is the factor that printed errors are held to. The runs differ by 100 in τ
+      because: 1.5 is the factor that printed errors are held to
   potential_insensitive:
     item: sensitivity_stabilization
     ours: true
     claim: The potential's error does not depend on the constant in τ.
-    value: {of: potential_h1, runs: tau_large, over: {runs: tau_small}, near: 1}
+    value: {<<: *hundredfold, of: potential_h1, near: 1}
     tolerance: {absolute: 0.05, because: the flow reaches the potential only through a small velocity}
 
   pore_meshes:
@@ -168,11 +175,11 @@ claims:
       claim: The flow recirculates near the obstacles, in each of the four pockets.
       tolerance:
         absolute: 0
-        because: closed streamlines that cover 1 nm² of a pocket of 12 nm² show in a picture
+        because: closed streamlines that cover 1 nm² show in a picture of the whole pore
     item: figure3
     value: &pockets
       of: &areas [eddy_upper_left_area, eddy_upper_right_area, eddy_lower_left_area, eddy_lower_right_area]
-      called: area of a pocket's eddies
+      called: area of the eddies in a quadrant
       at_least: 1
   corner_singularity:
     item: figure3
@@ -204,6 +211,7 @@ claims:
     claim: The core of the channel carries an electro-osmotic plug flow.
     value:
       of: line_throat_velocity_y
+      runs: [t_weak, t_strong]
       take: mean
       over: {take: min}
       called: mean over top speed across the throat
@@ -258,7 +266,9 @@ claims:
     claim: The speed grows in proportion to the field, so tenfold.
     value: {of: peak_speed, over: {runs: t_weak}, called: growth of the top speed, near: 10}
     tolerance: {factor: 2, because: the statement is qualitative}
-    note: The inflow is prescribed and does not grow with the field.
+    note: >-
+      The inflow is prescribed and does not grow with the field. The claim before this one gives
+      the growth of the eddies alone.
 
   curved_smaller_eddies:
     item: figure6
