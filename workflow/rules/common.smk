@@ -7,14 +7,24 @@ sys.path.insert(0, str(workflow.basedir))
 SEARCHED = filter(None, [str(workflow.basedir), os.getenv("PYTHONPATH")])
 os.environ.update(VEMSOLVE_PYTHON=sys.executable, PYTHONPATH=os.pathsep.join(SEARCHED))
 
+# A job on a cluster reads this file again, but not in the folder where the command was given.
+START = Path(os.environ.setdefault("VEMSOLVE_START", workflow.rundir))
+
+from snakemake.jobs import Job as SnakemakeJob
+
 from meshgen.errors import InputError
 from workflow.plan import make_plan
+from workflow.recovery import clear_dead_runs, keep_earlier_outputs
 
 try:
-    plan = make_plan(config, Path(workflow.rundir))
+    plan = make_plan(config, START)
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
+
+keep_earlier_outputs(SnakemakeJob)
+if workflow.is_main_process:
+    clear_dead_runs(Path("results"))
 
 ENVIRONMENT = f"{workflow.basedir}/environment.yml"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vemsolve.errors import InputError, SolveError
+from workflow.recovery import staged
 
 Task = dict[str, Any]
 
@@ -17,7 +18,8 @@ def run_job(main: Callable[[Task, list[Path]], None]) -> None:
     for package in ("meshgen", "vemsolve", "workflow"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
-        main(json.load(sys.stdin), [Path(argument) for argument in sys.argv[1:]])
+        with staged([Path(argument) for argument in sys.argv[1:]]) as outputs:
+            main(json.load(sys.stdin), outputs)
     except (InputError, SolveError, OSError) as error:
         print(f"error: {error}", *getattr(error, "__notes__", ()), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
