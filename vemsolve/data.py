@@ -42,10 +42,7 @@ def evaluate(data: Data, x: FloatArray, y: FloatArray) -> FloatArray:
     if callable(data):
         return _stack(data(x, y), x.shape)
     if is_constant(data):
-        constant = np.asarray(data, dtype=float)
-        return np.broadcast_to(
-            constant.reshape(constant.shape + (1,) * x.ndim), constant.shape + x.shape
-        )
+        return _constant(np.asarray(data, dtype=float), x.shape)
     assert isinstance(data, Sequence)
     return np.stack([evaluate(entry, x, y) for entry in data])
 
@@ -54,7 +51,13 @@ def _stack(values: Any, points: Shape) -> FloatArray:
     if isinstance(values, list | tuple):
         return np.stack([_stack(entry, points) for entry in values])
     array = np.asarray(values, dtype=float)
+    if array.shape[-len(points) :] != points and array.shape in _SHAPE_NAMES:
+        return _constant(array, points)
     return array if array.ndim > len(points) else np.broadcast_to(array, points)
+
+
+def _constant(value: FloatArray, points: Shape) -> FloatArray:
+    return np.broadcast_to(value.reshape(value.shape + (1,) * len(points)), value.shape + points)
 
 
 def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finite") -> Data:

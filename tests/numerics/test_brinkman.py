@@ -89,3 +89,22 @@ def test_the_control_is_optimal_also_for_a_small_regularization(gamma):
         assert cost > solution.diagnostics["cost"]
     if gamma < 1e-3:
         assert solution.diagnostics["control_min"] == -100
+
+
+def test_the_control_does_not_depend_on_the_unit_of_length():
+    def cost(length):
+        grid = meshgen.squares(5)
+        problem = vs.BrinkmanControl(
+            regularization=1e-4 * length**4,
+            upper=10 / length**2,
+            target=lambda a, b: (np.sin(5 * b / length), a / length),
+        )
+        mesh = meshgen.Mesh(length * grid.vertices, grid.offsets, grid.indices)
+        return problem.solve(mesh).diagnostics["cost"] / length**2
+
+    assert cost(1e-8) == pytest.approx(cost(1), rel=1e-9)
+
+
+def test_a_target_that_no_flow_can_approach_needs_no_control():
+    problem = vs.BrinkmanControl(regularization=1e-3, lower=0, target=lambda a, b: (a, b))
+    assert problem.solve(meshgen.hexagons(4)).diagnostics["control_max"] < 1e-10

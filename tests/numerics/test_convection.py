@@ -161,3 +161,20 @@ def test_the_jump_term_matches_a_closed_form():
 def test_the_loop_says_why_it_stopped(settings, reason):
     problem = mms.convection(SMOOTH, 1e-6, (1, 0), 1)
     assert vs.adapt(problem, meshgen.squares(4), 1, vs.Adaptivity(**settings)).stopped == reason
+
+
+def test_a_computed_flow_carries_a_constant_unchanged():
+    mesh = meshgen.voronoi(60)
+    lid = {"velocity": [vs.Value("top", lambda a, b: np.array([1.0, 0]))]}
+    flow = vs.NavierStokes(boundary=lid).solve(mesh, 2)["velocity"]
+    walls = {"solution": [vs.Value("all", 1)]}
+    carried = vs.ConvectionDiffusion(diffusion=1e-6, transport=flow, boundary=walls).solve(mesh, 2)
+    np.testing.assert_allclose(carried["solution"].dofs, 1, atol=1e-9)
+
+
+def test_the_estimator_stays_efficient_for_a_variable_transport_at_order_3():
+    problem = mms.convection(SMOOTH, 1e-6, (1 + y**2, 2 + sp.sin(x)), 1)
+    history = vs.adapt(
+        problem, meshgen.squares(4), 3, vs.Adaptivity(estimator="uniform", steps=2)
+    ).history
+    assert history[-1]["effectivity"] == pytest.approx(history[0]["effectivity"], rel=0.3)

@@ -142,3 +142,44 @@ def test_each_closed_piece_gets_its_own_pressure_level(flow):
     solution = problem.solve(mesh, 2)
     assert solution["pressure"]([0.75, 2.75], 0.5) == pytest.approx([0.25, 0.25])
     assert problem.errors(solution)["pressure_l2"] < 1e-10
+
+
+def water(**given):
+    """Re = 100 in a box of 1 cm, entered from the left and left through the top."""
+    grid = meshgen.squares(8)
+    mesh = meshgen.Mesh(grid.vertices / 100, grid.offsets, grid.indices, grid.boundaries)
+    inflow = vs.Value("left", lambda a, b: (parabola(a, 100 * b)[0] / 100, 0))
+    boundary = {"velocity": [inflow, vs.Flux("top", (0, -given.pop("ambient", 0)))]}
+    return vs.NavierStokes(viscosity=1e-3, density=1000, boundary=boundary, **given), mesh
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_the_ambient_pressure_moves_nothing(order):
+    vacuum, air = (problem.solve(mesh, order) for problem, mesh in (water(), water(ambient=101325)))
+    np.testing.assert_allclose(air["velocity"].dofs, vacuum["velocity"].dofs, atol=1e-9)
+    np.testing.assert_allclose(air["pressure"].dofs - 101325, vacuum["pressure"].dofs, atol=1e-7)
+    assert air.force("bottom") - vacuum.force("bottom") == pytest.approx([0, -1013.25], abs=1e-6)
+
+
+def test_at_order_2_gravity_moves_nothing():
+    cases = water(), water(source={"velocity": (0, -9810)})
+    floating, heavy = (problem.solve(mesh, 2)["velocity"].dofs for problem, mesh in cases)
+    np.testing.assert_allclose(heavy, floating, atol=1e-7)
+
+
+def test_a_plug_inflow_keeps_its_flux_or_warns(caplog):
+    plug = vs.NavierStokes(boundary={"velocity": [vs.Value("left", (1, 0)), vs.Outflow("right")]})
+    for order in (2, 3):
+        assert plug.solve(meshgen.squares(8), order).flux("right") == pytest.approx(1)
+    assert not caplog.records
+    plug.solve(meshgen.squares(8), 1)
+    assert "use order 2" in caplog.text
+
+
+def test_slip_walls_hold_the_fluid_in_a_square_but_not_in_a_disc():
+    stirred = vs.Brinkman(
+        source={"velocity": lambda a, b: (-b, a)}, boundary={"velocity": [vs.Slip("all")]}
+    )
+    assert stirred.solve(meshgen.squares(4)).flux("all") == pytest.approx(0)
+    with pytest.raises(vs.InputError, match="it can spin"):
+        stirred.solve(meshgen.voronoi(50, "disk"))

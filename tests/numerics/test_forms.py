@@ -105,6 +105,8 @@ def test_another_stabilization_changes_the_solution_but_not_the_rate(recipe):
         (lambda u, v, cell: cell.integral(u.value * v.value * v.value), "linear in its test"),
         (lambda u, v, cell: cell.integral(np.sin(u.value) * v.value), "must be linear"),
         (lambda u, v, cell: cell.integral(v.value), "lacks the trial"),
+        (lambda u, v, cell: cell.integral(max(cell.x, 1) * v.value), "cannot branch"),
+        (lambda u, v, cell: cell.h * cell.stabilization(u, v), "only a number"),
         (lambda u, v, cell: cell.integral(u.value), "lacks the test"),
         (lambda u, v, cell: cell.integral(u.trace * v.trace), "only on sides"),
         (lambda u, v, cell: cell.boundary.integral(u.value * v.value), r"u\.on"),
@@ -114,3 +116,34 @@ def test_another_stabilization_changes_the_solution_but_not_the_rate(recipe):
 def test_a_malformed_form_is_named(form, message):
     with pytest.raises(vs.InputError, match=message):
         vs.assemble_matrix(form, vs.scalar_space(meshgen.squares(2), 1))
+
+
+def test_a_degenerate_form_needs_and_takes_a_start():
+    def porous_medium(u, v, cell):
+        return cell.integral(u.value * (u.grad @ v.grad)) + cell.stabilization(u, v, u.value)
+
+    space, ends = (
+        vs.scalar_space(meshgen.squares(4), 2),
+        [vs.Value("left", 1), vs.Value("right", 2)],
+    )
+    with pytest.raises(vs.SolveError):
+        vs.solve_nonlinear(porous_medium, space, ends)
+    u = vs.solve_nonlinear(porous_medium, space, ends, start=lambda a, b: 1 + a)
+    assert u(0.5, 0.5) == pytest.approx(np.sqrt(2.5), rel=1e-3)
+    again = vs.solve_nonlinear(porous_medium, space, ends, start=u)
+    np.testing.assert_allclose(again.dofs, u.dofs, atol=1e-8)
+
+
+def test_powers_comparisons_and_sums_read_as_on_paper():
+    def integrals(cell):
+        halves = sum(cell.integral(cell.x) / 2 for _ in range(2))
+        return [
+            2**cell.x,
+            (1 + cell.x) ** (0 * cell.y + 2),
+            (cell.x <= 0.5) * 4,
+            cell.y > 0.25,
+            halves,
+        ]
+
+    totals = vs.integrate(integrals, vs.scalar_space(meshgen.squares(4))).sum(axis=1)
+    assert totals == pytest.approx([1 / np.log(2), 7 / 3, 2, 0.75, 0.5])

@@ -50,6 +50,8 @@ Parts: TypeAlias = Sequence[tuple[Condition, IntArray]]
 
 def resolve(mesh: Mesh, conditions: Sequence[Condition]) -> Parts:
     """Each condition with its edges, in order; a later one replaces an earlier one."""
+    if not isinstance(conditions, Sequence):
+        raise InputError("boundary conditions must stand in a list")
     owner = np.full(mesh.n_edges, -1)
     for index, condition in enumerate(conditions):
         if not isinstance(condition, Condition):

@@ -58,8 +58,13 @@ def join(constraints: Sequence[Constraints]) -> Constraints:
     return Constraints(fixed, np.concatenate([part.values for part in constraints]), rotation)
 
 
-def constrain(space: Space, parts: Parts = (), name: str = "the boundary value") -> Constraints:
-    """Where two values meet at a node the later wins, and any value wins over slip."""
+def constrain(
+    space: Space, parts: Parts = (), name: str = "the boundary value", keep_fluxes: bool = False
+) -> Constraints:
+    """Where two values meet at a node the later wins, and any value wins over slip.
+
+    `keep_fluxes` gives each edge that has inner nodes the flux of the data themselves.
+    """
     fixed, values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
     if not space.continuous and parts:
         raise InputError("a discontinuous space takes no boundary conditions")
@@ -68,7 +73,7 @@ def constrain(space: Space, parts: Parts = (), name: str = "the boundary value")
         nodes, points = space.edge_nodes(edges)
         dofs = space.node_dofs(nodes)
         fixed[dofs], values[dofs] = True, evaluate(data, *points)
-    if space.kind == "divergence-free":
+    if space.kind == "divergence-free" or (keep_fluxes and space.order > 1):
         for data, edges in given:
             _match_fluxes(space, data, edges, values)
     walls = edges_of(parts, Slip)
@@ -93,11 +98,10 @@ def discrete_fluxes(space: Space, dofs: FloatArray, edges: IntArray) -> FloatArr
 
 
 def _match_fluxes(space: Space, data: Data, edges: IntArray, values: FloatArray) -> None:
-    """Give each edge the data's own flux; a mismatch would show as divergence."""
     missing = data_fluxes(space, data, edges) - discrete_fluxes(space, values, edges)
-    midpoints = space.node_dofs(space.edge_nodes(edges)[0][:, 1])
-    simpson_weights = 2 / 3 * space.mesh.edge_lengths[edges]
-    values[midpoints] += space.mesh.edge_normals[edges].T * missing / simpson_weights
+    inner = space.node_dofs(space.edge_nodes(edges)[0][:, 1:-1])
+    weights = lobatto(space.order + 1)[1][1:-1].sum() * space.mesh.edge_lengths[edges]
+    values[inner] += (space.mesh.edge_normals[edges].T * missing / weights)[..., None]
 
 
 def _with_slip(space: Space, walls: IntArray, fixed: BoolArray, values: FloatArray) -> Constraints:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from vemsolve.data import FloatArray
+from vemsolve.errors import InputError
 
 Blocks: TypeAlias = tuple[int | None, int | None]  # of the test and of the trial function
 
@@ -23,10 +24,18 @@ class Local:
             total.accumulate(blocks, values)
         return total
 
+    def __radd__(self, zero: int) -> "Local":
+        return self if zero == 0 else NotImplemented  # so that sum() works
+
     def __mul__(self, factor: float) -> "Local":
-        return Local({blocks: float(factor) * values for blocks, values in self.parts.items()})
+        if not isinstance(factor, int | float):
+            raise InputError("only a number can scale an integral: put other factors inside it")
+        return Local({blocks: factor * values for blocks, values in self.parts.items()})
 
     __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Local":
+        return self * (1 / divisor)
 
     def __neg__(self) -> "Local":
         return self * -1

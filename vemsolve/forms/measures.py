@@ -15,7 +15,7 @@ from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.elements import Element, side_points, trace_table
 from vemsolve.spaces.polynomials import Basis
 from vemsolve.spaces.quadrature import gauss, patch_rule
-from vemsolve.spaces.space import Space
+from vemsolve.spaces.space import Space, edge_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +81,8 @@ class Measure(ABC):
 
     def constant(self, per_cell: FloatArray) -> Tensor:
         """One value for each cell of the mesh (components first) as a coefficient."""
+        if np.shape(per_cell)[-1:] != (self._mesh.n_cells,):
+            raise InputError(f"constant needs a value for each of the {self._mesh.n_cells} cells")
         return _terms(per_cell[..., self._batch.cells, None])
 
     def at(self, data: Data) -> Tensor:
@@ -189,6 +191,17 @@ class Sides(Measure):
         lengths = self._along[1]
         points = self._chosen(side_points(self._batch, fractions))
         return points, lengths * np.resize(weights, lengths.shape[1])
+
+    @cached_property
+    def _points(self) -> FloatArray:
+        """The very same numbers from both sides of an edge, so that data which jump there agree."""
+        mesh, corners = self._mesh, self._batch.corners
+        if self._piece.sides is not None:
+            corners = np.take_along_axis(corners, self._piece.sides[:, None], axis=1)
+        edges = mesh.corner_edges[corners].ravel()
+        points = edge_points(mesh, edges, self._gauss[0])
+        forward = mesh.indices[corners].ravel() == mesh.edges[edges, 0]
+        return np.where(forward[:, None], points, points[..., ::-1]).reshape(2, len(corners), -1)
 
     @property
     def tangent(self) -> Tensor:

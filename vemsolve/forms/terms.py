@@ -103,8 +103,29 @@ class Term:
     def __rtruediv__(self, other: Tensor) -> Tensor:
         return self**-1.0 * other
 
-    def __pow__(self, power: float) -> "Term":
+    def __pow__(self, power: "float | Term") -> "Term":
+        if isinstance(power, Term):
+            return (power * self.log()).exp()
         return self.apply(lambda t: t**power, lambda t: power * t ** (power - 1))
+
+    def __rpow__(self, base: float) -> "Term":
+        return (self * np.log(base)).exp()
+
+    def __lt__(self, other: Tensor) -> "Term":
+        """1 where it holds and 0 elsewhere, as are the other comparisons."""
+        return (other - self).apply(lambda t: np.heaviside(t, 0), np.zeros_like)
+
+    def __gt__(self, other: Tensor) -> "Term":
+        return -self < -other
+
+    def __le__(self, other: Tensor) -> "Term":
+        return 1 - (self > other)
+
+    def __ge__(self, other: Tensor) -> "Term":
+        return 1 - (self < other)
+
+    def __bool__(self) -> bool:
+        raise InputError("a form cannot branch: multiply by a comparison, as in (cell.x < 1) * f")
 
     def apply(self, function: Callable[[Any], Any], derivative: Callable[[Any], Any]) -> "Term":
         """A function of this term; the derivative is called only for a Jacobian."""
@@ -124,6 +145,7 @@ class Term:
     log = _function(np.log, lambda t: 1 / t)
     sin = _function(np.sin, np.cos)
     cos = _function(np.cos, lambda t: -np.sin(t))
+    tan = _function(np.tan, lambda t: np.cos(t) ** -2)
     sinh = _function(np.sinh, np.cosh)
     cosh = _function(np.cosh, np.sinh)
     tanh = _function(np.tanh, lambda t: 1 - np.tanh(t) ** 2)

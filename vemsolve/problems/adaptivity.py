@@ -73,7 +73,7 @@ def dorfler(indicators: FloatArray, fraction: float) -> IntArray:
 
 
 def adapt(
-    problem: Estimable, mesh: Mesh, order: int = 1, settings: Adaptivity | None = None
+    problem: Estimable, mesh: Mesh, order: int, settings: Adaptivity | None = None
 ) -> AdaptiveRun:
     settings = settings or Adaptivity()
     if not hasattr(problem, "estimate"):

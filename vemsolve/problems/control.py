@@ -11,6 +11,7 @@ from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
+from scipy import sparse
 
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, IntArray, Shape, checked, evaluate, is_constant
@@ -25,7 +26,7 @@ from vemsolve.forms.assembly import (
     integrate,
 )
 from vemsolve.forms.conditions import Condition, Flux, Outflow, Value, resolve
-from vemsolve.forms.constraints import join
+from vemsolve.forms.constraints import Constraints, join
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import error_degree, value_of
@@ -76,10 +77,9 @@ class BrinkmanControl(Brinkman):
             space = MixedSpace(state.velocity, state.pressure, state.velocity, state.pressure)
             matrix = assemble_matrix(self._linear_form, space)
             load = assemble_vector(self._loads, space)
-        solver = ConstrainedSolver(space, join([state.constraints, adjoint.constraints]))
         dofs, iterations = self._semismooth_newton(
             space,
-            solver,
+            join([state.constraints, adjoint.constraints]),
             matrix + assemble_jacobian([state.slip_term(), adjoint.slip_term(2)], space),
             load + np.concatenate([state.load, adjoint.load]),
         )
@@ -163,7 +163,7 @@ class BrinkmanControl(Brinkman):
         return assemble([(self._control_form, None)], space, at, degree=CONTROL_DEGREE)
 
     def _semismooth_newton(
-        self, space: MixedSpace, solver: ConstrainedSolver, matrix: Matrix, load: FloatArray
+        self, space: MixedSpace, constraints: Constraints, matrix: Matrix, load: FloatArray
     ) -> tuple[FloatArray, int]:
         """After one full step all linear equations hold. From then on the state's residual is the
         gradient of a convex dual functional, so a line search on it converges for every γ."""
@@ -176,17 +176,27 @@ class BrinkmanControl(Brinkman):
                 space.split(residual(at + step * direction))[0] @ space.split(direction)[2]
             )
 
+        # In units of √γ the adjoint is as large as the state, and both couplings are equal.
+        units = np.repeat([1, np.sqrt(self.regularization)], space.size // 2)
+        solver = ConstrainedSolver(space, replace(constraints, values=constraints.values / units))
+        # The optimal control may be zero, and its term then mere round-off of the loads.
+        least = 1e-3 * np.linalg.norm(load / units)
         dofs, change = np.zeros(space.size), np.inf
         for iteration in range(1, self.max_iterations + 1):
             before = self._control_term(assemble_residual, space, dofs)
             derivative = self._control_term(assemble_jacobian, space, dofs)
-            solver.set_matrix(matrix + derivative)
-            direction = solver.solve(load - matrix @ dofs - before, lift=float(iteration == 1))
+            jacobian = matrix + derivative
+            solver.set_matrix(sparse.diags_array(1 / units) @ jacobian @ sparse.diags_array(units))
+            direction = units * solver.solve(
+                (load - matrix @ dofs - before) / units, lift=float(iteration == 1)
+            )
             after = dofs + direction
             # The step is exact, and the last, once it leaves the active sets as they were.
             control = self._control_term(assemble_residual, space, after)
             predicted = before + derivative @ direction
-            change = float(np.linalg.norm(control - predicted) / (np.linalg.norm(control) or 1))
+            change = float(
+                np.linalg.norm(control - predicted) / (np.linalg.norm(control) + least or 1)
+            )
             logger.info("control: Newton step %d, defect %.1e", iteration, change)
             if change <= self.tolerance:
                 return after, iteration

@@ -55,7 +55,7 @@ class ConvectionDiffusion(Problem):
     supg_c_tau: float = 1.0
     quadrature_tolerance: float = 0.05
 
-    def solve(self, mesh: Mesh, order: int = 1) -> Solution:
+    def solve(self, mesh: Mesh, order: int = 2) -> Solution:
         clock = Stopwatch()
         with clock.assembling():
             space = scalar_space(mesh, order)

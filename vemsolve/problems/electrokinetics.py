@@ -92,7 +92,12 @@ class StokesPoissonBoltzmann(NavierStokes):
         newton = partial(
             Newton, tolerance=INNER_ACCURACY * self.tolerance, max_iterations=self.max_iterations
         )
-        flow = newton(system.flow_space, system.boundary.constraints, name="the flow")
+        flow = newton(
+            system.flow_space,
+            system.boundary.constraints,
+            name="the flow",
+            groups=system.groups[:2],
+        )
         charge = newton(scalar, system.potential_constraints, name="the potential")
         changes: list[float] = []
         while len(changes) < self.max_iterations:

@@ -6,7 +6,7 @@ from vemsolve.data import FloatArray, evaluate, is_constant
 from vemsolve.forms.assembly import integrate
 from vemsolve.forms.conditions import Flux, Parts, Value, edges_of
 from vemsolve.forms.context import Cell
-from vemsolve.forms.norms import error_degree, project_onto
+from vemsolve.forms.norms import error_degree, project_onto, value_of
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.supg import Supg
 from vemsolve.spaces.field import Field
@@ -58,17 +58,23 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
 def _data_terms(scheme: Supg, solution: Field) -> FloatArray:
     """‖R_E‖², ‖θ_E‖², ‖f − Π⁰_k f‖² and ‖fβ − Π⁰_{k−1}(fβ)‖², by the rule that resolves f."""
     space, degree = scheme.space, error_degree(scheme.space)
+    vectors = polynomials_of(space, space.order - 1, (2,))
     source, source_flux = project_onto(
         lambda cell: [cell.at(scheme.source), cell.at(scheme.source) * cell.at(scheme.transport)],
-        [polynomials_of(space, space.order), polynomials_of(space, space.order - 1, (2,))],
+        [polynomials_of(space, space.order), vectors],
         scheme.layers,
     )
-    variable = not is_constant(scheme.transport)
-    mean_transport = scheme.cell_means(scheme.transport)
+    # The paper's piecewise constant β_h is Π⁰_{k−1}β for its k = 1.
+    transport = scheme.transport
+    near = (
+        transport
+        if is_constant(transport)
+        else project_onto(lambda cell: [cell.at(transport)], [vectors])[0]
+    )
 
     def squares(cell: Cell) -> list[Tensor]:
-        y, f, beta = cell.known(solution), cell.at(scheme.source), cell.at(scheme.transport)
-        beta_h = cell.constant(mean_transport) if variable else beta
+        y, f, beta = cell.known(solution), cell.at(scheme.source), cell.at(transport)
+        beta_h = value_of(cell, near)
         projected = cell.known(source).value
         operator = beta_h @ y.grad + cell.at(scheme.reaction) * y.value
         oscillation = f - projected

@@ -40,7 +40,7 @@ class NavierStokes(FlowProblem):
     tolerance: float = 1e-6
     max_iterations: int = 100
 
-    def solve(self, mesh: Mesh, order: int = 1) -> Solution:
+    def solve(self, mesh: Mesh, order: int = 2) -> Solution:
         clock = Stopwatch()
         system = self._system(mesh, order, clock)
         state, iterations = self._iterate(system)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,8 +53,8 @@ class FlowSystem:
         return self.boundary.constraints
 
     @property
-    def groups(self) -> tuple[slice, ...]:
-        return (slice(None),)
+    def groups(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(self.space.offsets)]
 
     def equations(self, load_factor: float) -> Equations:
         return self._of_flow(replace(self.flow, load_factor=load_factor).residual, load_factor)
@@ -101,10 +102,6 @@ class CoupledSystem(FlowSystem):
     def constraints(self) -> Constraints:
         return join([self.boundary.constraints, self.potential_constraints])
 
-    @property
-    def groups(self) -> tuple[slice, ...]:
-        return slice(None, self.flow_space.size), slice(self.flow_space.size, None)
-
     def equations(self, load_factor: float) -> Equations:
         """All of (3.14)."""
         flow, potential = self._scaled(load_factor)
@@ -136,11 +133,11 @@ class CoupledSystem(FlowSystem):
         return self._equations(terms, self.flow.space, load_factor * self.potential_load)
 
     def fields(self, state: FloatArray) -> tuple[Field, ...]:
-        flow, potential = (state[group] for group in self.groups)
+        flow, potential = np.split(state, [self.flow_space.size])
         return *self.boundary.fields(flow), Field(self.flow.space, potential)
 
     def edge_forces(self, state: FloatArray) -> FloatArray:
-        flow, potential = (state[group] for group in self.groups)
+        flow, potential = np.split(state, [self.flow_space.size])
         return self._forces(self._flow_form(Field(self.flow.space, potential), 1.0), flow)
 
     def _flow_form(self, psi: Field, load_factor: float) -> Form:

@@ -1,12 +1,13 @@
 """The boundary of an incompressible flow: constraints, the pressure's level, forces."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from vemsolve.data import BoolArray, Data, Exact, FloatArray, IntArray, evaluate, is_zero
+from vemsolve.data import BoolArray, Data, Exact, FloatArray, IntArray, checked, evaluate, is_zero
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
@@ -29,8 +30,12 @@ from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import lobatto
 from vemsolve.spaces.space import Space
 
+logger = logging.getLogger(__name__)
+
 # The net flux into a closed domain may be this share of the flux in and out.
 NET_FLUX_TOLERANCE = 1e-3
+# The mean square share of a rotation's speed that may cross walls which count as round.
+ROUNDNESS = 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,8 @@ class FlowBoundary:
     """The conditions on one velocity–pressure pair. Vectors hold the velocity, then the pressure.
 
     In a closed piece of the mesh one pressure unknown is pinned and the mean is taken off
-    afterwards, which equals a Lagrange multiplier and keeps the matrix sparse.
+    afterwards, which equals a Lagrange multiplier and keeps the matrix sparse. In an open piece
+    the unknowns leave out the ambient pressure, which could drown the flow's own.
     """
 
     velocity: Space
@@ -74,15 +80,32 @@ class FlowBoundary:
         nodes_per_corner = space.order if space.continuous else 0
         for batch, element in zip(space.batches, space.elements, strict=True):
             nodes_and_mean = element.dofs[:, : nodes_per_corner * batch.corners.shape[1] + 1]
-            piece[nodes_and_mean] = self.closed_cells[batch.cells, None]
+            piece[nodes_and_mean] = self._pieces[batch.cells, None]
         return piece
 
     @cached_property
+    def _ambient(self) -> FloatArray:
+        """In each piece, the mean pressure that the tractions prescribe."""
+        mesh, open_edges = self.velocity.mesh, edges_of(self.parts, Flux, Outflow)
+        pushes = np.zeros(len(self._closed))
+        for condition, edges in self.parts:
+            if isinstance(condition, Flux):
+                traction = checked(f"the boundary flux of {self.name}", condition.data, (2,))
+                pushes -= self._by_piece(edges, data_fluxes(self.velocity, traction, edges))
+        return pushes / (self._by_piece(open_edges, mesh.edge_lengths[open_edges]) + self._closed)
+
+    @cached_property
     def constraints(self) -> Constraints:
-        velocity = constrain(self.velocity, self.parts, f"the boundary value of {self.name}")
-        self._refuse_net_flux()
+        name = f"the boundary value of {self.name}"
+        velocity = constrain(self.velocity, self.parts, name, keep_fluxes=True)
+        self._check_fluxes(velocity.values)
         found, first = np.unique(self._pressure_pieces, return_index=True)
-        return join([velocity, constrain(self.pressure).pinned(first[found >= 0])])
+        return join(
+            [
+                velocity,
+                constrain(self.pressure).pinned(first[np.append(self._closed, False)[found]]),
+            ]
+        )
 
     def require_held(self, resisted: BoolArray) -> None:
         """Refuse a piece that can drift as a whole: no wall holds it and no cell resists."""
@@ -90,20 +113,40 @@ class FlowBoundary:
         walls, slip = edges_of(self.parts, Value), edges_of(self.parts, Slip)
         nx, ny = mesh.edge_normals[slip].T
         xx, xy, yy = (self._by_piece(slip, product) for product in (nx * nx, nx * ny, ny * ny))
-        held = xx * yy - xy**2 > 1e-10 * (xx + yy) ** 2
-        held[self._edge_pieces(walls)] = held[self._pieces[resisted]] = True
+        anchored = np.zeros_like(self._closed)
+        anchored[self._edge_pieces(walls)] = anchored[self._pieces[resisted]] = True
+        held = anchored | (xx * yy - xy**2 > 1e-10 * (xx + yy) ** 2)
         if not held.all():
             raise singular(mesh, ~held[self._pieces], f"no edge with a given {self.name}")
+        for piece in np.flatnonzero(self._closed & ~anchored):
+            if self._turns_freely(slip[self._edge_pieces(slip) == piece]):
+                raise singular(
+                    mesh, self._pieces == piece, "round slip walls only, in which it can spin"
+                )
 
-    def _refuse_net_flux(self) -> None:
+    def _turns_freely(self, walls: IntArray) -> bool:
+        """Whether some rotation is all but tangent to these walls, as in a disc or a ring."""
         mesh = self.velocity.mesh
-        net, gross, speed = np.zeros((3, len(self._closed)))
+        weights, normals = np.sqrt(mesh.edge_lengths[walls])[:, None], mesh.edge_normals[walls]
+        arms = mesh.edge_midpoints[walls] - np.average(
+            mesh.edge_midpoints[walls], 0, weights[:, 0] ** 2
+        )
+        across = weights[:, 0] * (arms[:, 0] * normals[:, 1] - arms[:, 1] * normals[:, 0])
+        left = across - weights * normals @ np.linalg.lstsq(weights * normals, across)[0]
+        return bool(left @ left < ROUNDNESS * np.sum((weights * arms) ** 2))
+
+    def _check_fluxes(self, values: FloatArray) -> None:
+        mesh = self.velocity.mesh
+        net, gross, speed, lost = np.zeros((4, len(self._closed)))
         for condition, edges in self.parts:
             if isinstance(condition, Value) and not is_zero(condition.data):
                 fluxes = data_fluxes(self.velocity, condition.data, edges)
                 sizes = np.hypot(*evaluate(condition.data, *mesh.edge_midpoints[edges].T))
                 net += self._by_piece(edges, fluxes)
                 gross += self._by_piece(edges, abs(fluxes))
+                lost += self._by_piece(
+                    edges, abs(fluxes - discrete_fluxes(self.velocity, values, edges))
+                )
                 speed += self._by_piece(edges, sizes * mesh.edge_lengths[edges])
         round_off = 1e-6 * speed + 1e-12 * self._data_scale()
         leaking = self._closed & (abs(net) > NET_FLUX_TOLERANCE * gross + round_off)
@@ -111,6 +154,11 @@ class FlowBoundary:
             raise InputError(
                 f"the boundary values of {self.name} give a net flux of {-net[leaking][0]:.4g} "
                 "into a closed domain: balance them, or make a part of the boundary an outflow"
+            )
+        if np.any((lost > 0.05 * gross + round_off) & (gross > round_off)):
+            logger.warning(
+                "at order 1 this mesh misses over 5%% of the flux of the given %s: use order 2",
+                self.name,
             )
 
     def _data_scale(self) -> float:
@@ -136,6 +184,12 @@ class FlowBoundary:
             lambda q, cell: cell.integral(cell.constant(rate) * q.value), self.pressure
         )
         tractions = flux_load(self.velocity, self.parts, f"the boundary flux of {self.name}")
+        ambient = self._ambient[self._pieces]
+        tractions += assemble_vector(
+            lambda v, edge: edge.integral(edge.constant(ambient) * (v.trace @ edge.normal)),
+            self.velocity,
+            over=along_edges(self.velocity, edges_of(self.parts, Flux, Outflow)),
+        )
         return np.concatenate([tractions, source])
 
     def wall_curvature(self, u: Argument, v: Argument, edge: Edge) -> Local:
@@ -154,7 +208,8 @@ class FlowBoundary:
         areas = self.velocity.mesh.areas
         totals = Field(self.pressure, pressure).cell_means * areas
         means = np.bincount(self._pieces, totals) / np.bincount(self._pieces, areas)
-        pressure = pressure - np.append(means, 0)[self._pressure_pieces]
+        levels = np.where(self._closed, -means, self._ambient)
+        pressure = pressure + np.append(levels, 0)[self._pressure_pieces]
         return Field(self.velocity, velocity), Field(self.pressure, pressure)
 
     def edge_forces(

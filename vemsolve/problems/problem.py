@@ -50,7 +50,11 @@ class Problem(ABC):
                 raise InputError(
                     f"{argument} must be a mapping with keys from: {', '.join(allowed)}"
                 )
+        if not all(isinstance(field, Exact) for field in self.exact.values()):
+            raise InputError("exact must give each field as Exact(value, gradient)")
         for name, conditions in self.boundary.items():
+            if not isinstance(conditions, Sequence):
+                raise InputError(f"the boundary conditions of {name} must stand in a list")
             if not self.FIELDS[name] and any(isinstance(c, Slip | Outflow) for c in conditions):
                 raise InputError(f"{name} takes a value or a flux, not slip or outflow")
 

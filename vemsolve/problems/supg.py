@@ -36,19 +36,19 @@ class Supg:
     def convects(self) -> bool:
         return not is_zero(self.transport)
 
-    def cell_means(self, data: Data) -> FloatArray:
+    def _cell_means(self, data: Data) -> FloatArray:
         mesh = self.space.mesh
         if is_constant(data):
-            return np.multiply.outer(np.asarray(data), np.ones(mesh.n_cells))
+            return np.full(mesh.n_cells, data)
         return integrate(lambda cell: cell.at(data), self.space) / mesh.areas
 
     @cached_property
     def mean_diffusion(self) -> FloatArray:
-        return self.cell_means(self.diffusion)
+        return self._cell_means(self.diffusion)
 
     @cached_property
     def mean_reaction(self) -> FloatArray:
-        return self.cell_means(self.reaction)
+        return self._cell_means(self.reaction)
 
     @cached_property
     def speed(self) -> FloatArray:

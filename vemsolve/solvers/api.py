@@ -1,17 +1,29 @@
 """Solving one's own forms."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from typing import overload
 
 import numpy as np
 
-from vemsolve.data import FloatArray, IntArray
+from vemsolve.data import Data, FloatArray, IntArray, checked, is_zero
 from vemsolve.errors import InputError
-from vemsolve.forms.assembly import AnySpace, Form, Matrix, assemble_jacobian, assemble_residual
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.assembly import (
+    AnySpace,
+    Form,
+    Matrix,
+    assemble_jacobian,
+    assemble_matrix,
+    assemble_residual,
+    assemble_vector,
+)
 from vemsolve.forms.conditions import Condition, resolve
 from vemsolve.forms.constraints import Constraints, constrain, join
+from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.forms.natural import flux_load
+from vemsolve.forms.terms import inner
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.solvers.system import ConstrainedSolver
 from vemsolve.spaces.field import Field
@@ -44,25 +56,57 @@ def solve_nonlinear(
     space: AnySpace,
     boundary: Boundary = (),
     *,
+    start: Data = 0.0,
     tolerance: float = 1e-9,
     max_iterations: int = 100,
 ) -> Field | tuple[Field, ...]:
-    """The u with form(u, v, cell) = 0 for all v, by Newton's method from u = 0."""
+    """The u with form(u, v, cell) = 0 for all v, by Newton's method from `start`.
+
+    In a mixed space `start` has an entry for each part.
+    """
     constraints, fluxes = _boundary_terms(space, boundary)
-    newton = Newton(
-        space, constraints, name="the form", tolerance=tolerance, max_iterations=max_iterations
-    )
-    terms = [(form, None)]
-    loads = fluxes - assemble_residual(terms, space, newton.state)
-    newton.solve(
-        lambda load_factor: Equations(
-            lambda state: (
-                assemble_residual(terms, space, state) - fluxes + (1 - load_factor) * loads
-            ),
-            partial(assemble_jacobian, terms, space),
+    first, terms = _nearest(space, start), [(form, None)]
+    with np.errstate(all="ignore"):
+        defect = assemble_residual(terms, space, first) - fluxes
+    if not np.isfinite(defect).all():
+        raise InputError("the form is not finite at the first guess: give another `start`")
+
+    def equations(load_factor: float) -> Equations:
+        offset = fluxes + (1 - load_factor) * defect
+        return Equations(
+            lambda change: assemble_residual(terms, space, first + change) - offset,
+            lambda change: assemble_jacobian(terms, space, first + change),
         )
+
+    of_change = replace(constraints, values=constraints.imposed(first) - first)
+    newton = Newton(
+        space,
+        of_change,
+        name="the form",
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        origin=first,
     )
-    return _fields(space, newton.state)
+    newton.solve(equations)
+    return _fields(space, first + newton.state)
+
+
+def _nearest(space: AnySpace, data: Data) -> FloatArray:
+    """The unknowns of the data's L² projection."""
+    if is_zero(data):
+        return np.zeros(space.size)
+    if isinstance(space, MixedSpace):
+        if not isinstance(data, Sequence) or len(data) != len(space.spaces):
+            raise InputError(f"start must have an entry for each of {len(space.spaces)} spaces")
+        return np.concatenate(list(map(_nearest, space.spaces, data)))
+    values = checked("start", data, space.shape)
+
+    def mass(u: Argument, v: Argument, cell: Cell) -> Local:
+        rest = cell.stabilization(u, v, cell.area, projector="l2")
+        return cell.integral(inner(u.value, v.value)) + rest
+
+    load = assemble_vector(lambda v, cell: cell.integral(inner(cell.at(values), v.value)), space)
+    return solve(assemble_matrix(mass, space), load, space).dofs
 
 
 def free_dofs(space: AnySpace, boundary: Boundary) -> IntArray:
@@ -75,8 +119,8 @@ def free_dofs(space: AnySpace, boundary: Boundary) -> IntArray:
 
 def _boundary_terms(space: AnySpace, boundary: Boundary) -> tuple[Constraints, FloatArray]:
     spaces = as_mixed(space).spaces
-    lists = [boundary] if isinstance(space, Space) else list(boundary) or [()] * len(spaces)
-    if len(lists) != len(spaces) or not all(isinstance(entry, Sequence) for entry in lists):
+    lists = [boundary] if isinstance(space, Space) else boundary or [()] * len(spaces)
+    if not isinstance(lists, Sequence) or len(lists) != len(spaces):
         raise InputError(
             f"boundary must give a list of conditions for each of {len(spaces)} spaces"
         )

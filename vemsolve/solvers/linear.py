@@ -60,7 +60,8 @@ class LinearSolver:
         diagonal = self._matrix.diagonal()
         self._shift = SADDLE_SHIFT * ((diagonal == 0) & self._free)
         # Residuals are measured with unit diagonal, which takes the units out of them.
-        self._scale = self._free * _equilibration(self._matrix, diagonal)
+        self.weights = _unit_weights(self._matrix, diagonal)
+        self._scale = self._free / self.weights
         self._factors_are_current = False
 
     def solve(self, rhs: FloatArray, tolerance: float = 1e-13) -> FloatArray:
@@ -153,11 +154,11 @@ def _superlu(matrix: Matrix, **options: object) -> _Factors:
         raise LinAlgError(str(error)) from None
 
 
-def _equilibration(matrix: Matrix, diagonal: FloatArray) -> FloatArray:
-    """The scaling to unit diagonal; a zero entry is stood in for by its Schur complement's."""
+def _unit_weights(matrix: Matrix, diagonal: FloatArray) -> FloatArray:
+    """The roots of the diagonal; a zero entry is stood in for by its Schur complement's."""
     diagonal = abs(diagonal)
     empty = np.flatnonzero(diagonal == 0)
     if len(empty):
         inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
         diagonal[empty] = matrix[empty].power(2) @ inverse
-    return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
+    return np.sqrt(np.where(diagonal > 0, diagonal, 1))

@@ -27,9 +27,11 @@ SMALLEST_STEP = 1e-8
 SMALLEST_LOAD_STEP = 0.02  # of the share already reached
 # After so many heavily damped steps in a row, continuation takes over.
 PATIENCE = 5
-# A group of unknowns may be zero but for round-off from the others. So its size counts as at least
-# this share of the largest group's: in steering the steps, and in judging the result.
-STEERING_FLOOR, RESULT_FLOOR = 1e-2, 1e-5
+# A group of unknowns may be zero but for round-off from the others. So in steering the steps its
+# size counts as at least this share of the largest group's.
+STEERING_FLOOR = 1e-2
+# A correction that is this small against the largest group is round-off in any group.
+ROUND_OFF = 1e-11
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class _Iterate:
 
 class Newton:
     """Solves equations, or a sequence of similar ones, starting from zero and then from the last
-    solution. Each group of unknowns is measured against its own size."""
+    solution. Each group of unknowns is measured against its own size, with `origin` added if
+    the state is a change from there."""
 
     def __init__(
         self,
@@ -59,9 +62,10 @@ class Newton:
         tolerance: float,
         max_iterations: int,
         groups: Sequence[slice] = (slice(None),),
+        origin: FloatArray | float = 0.0,
     ) -> None:
         self._solver, self._constraints = ConstrainedSolver(space, constraints), constraints
-        self._name, self._groups = name, groups
+        self._name, self._groups, self._origin = name, groups, origin
         self._tolerance, self._max_iterations = tolerance, max_iterations
         self._weights: FloatArray | None = None  # set with the first Jacobian
         self._lifted = 0.0
@@ -169,19 +173,20 @@ class Newton:
         return current.correction - mix @ (moves + changes)
 
     def _linearize(self, equations: Equations, state: FloatArray) -> None:
-        matrix = equations.jacobian(state)
+        self._solver.set_matrix(equations.jacobian(state))
         if self._weights is None:
-            self._weights = np.sqrt(abs(matrix.diagonal()))
-        self._solver.set_matrix(matrix)
+            self._weights = self._solver.weights
 
     def _relative_weights(self, floor: float, *references: FloatArray) -> FloatArray:
-        """Weights that give all unknowns of a group one unit, and its largest reference size 1."""
+        """Weights in which each group's largest reference has size 1."""
         assert self._weights is not None
         weights = self._weights.copy()
-        sizes = [max(np.linalg.norm(r[g] * weights[g]) for r in references) for g in self._groups]
+        weighted = [(self._origin + reference) * weights for reference in references]
+        sizes = [max(np.linalg.norm(vector[g]) for vector in weighted) for g in self._groups]
         for group, size in zip(self._groups, sizes, strict=True):
             weights[group] /= max(size, floor * max(sizes)) or 1
         return weights
 
     def _size(self, change: FloatArray, *references: FloatArray) -> float:
-        return float(np.linalg.norm(change * self._relative_weights(RESULT_FLOOR, *references)))
+        weights = self._relative_weights(min(1, ROUND_OFF / self._tolerance), *references)
+        return float(np.linalg.norm(change * weights))

@@ -23,12 +23,20 @@ class ConstrainedSolver:
         size = len(self._lifting)
         if matrix.shape != (size, size):
             raise InputError(f"a matrix of shape {matrix.shape} does not fit {size} unknowns")
+        if np.iscomplexobj(matrix):
+            raise InputError("the matrix must be real")
         self._lifting = matrix @ self._constraints.values
         turned = self._constraints.turned_matrix(matrix)
         if self._linear is None:
             self._linear = LinearSolver(turned, self._dissection, self._constraints.fixed)
         else:
             self._linear.update(turned)
+
+    @property
+    def weights(self) -> FloatArray:
+        """A weight for each unknown, which gives velocities and pressures the same unit."""
+        assert self._linear is not None
+        return self._linear.weights
 
     def solve(self, rhs: FloatArray, lift: float = 1.0, tolerance: float = 1e-13) -> FloatArray:
         """The solution whose fixed unknowns are `lift` times their given values."""
