@@ -19,6 +19,6 @@ dependencies:
   - scikit-fem>=11.0
   - scipy>=1.15
   - shapely>=2.1
-  - snakemake-minimal>=9.27
+  - snakemake-minimal>=9.27,<10
   - xarray>=2025.6
   - pip
