@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from meshgen.errors import InputError
 from vemsolve.output.tables import Cell, Table, escape_markdown
+from workflow.paper import Paper
 from workflow.report.summary import OURS, headlines, scores
 from workflow.verdicts.findings import MEANINGS, Finding, Verdict
 from workflow.verdicts.judge import Assessment
@@ -35,7 +36,7 @@ def verdicts_page(
         "says how verdicts are reached.",
         scoreboard(assessments),
         Table(("verdict", "meaning"), list(MEANINGS.items())).markdown(),
-        f"The row “{OURS}” counts comparisons and variants that no paper claims. "
+        f"Claims are in our words. The row “{OURS}” counts what no paper claims. "
         "A floor is the least error that any piecewise polynomial has on our mesh, so it rules a "
         "printed value out only on meshes like ours.",
     ]
@@ -44,8 +45,8 @@ def verdicts_page(
     return "\n\n".join(part.strip() for part in parts if part) + "\n"
 
 
-def _claim(finding: Finding) -> str:
-    return f"{finding.claim} (Our own check.)" if finding.ours else finding.claim
+def _origin(finding: Finding, paper: Paper) -> str:
+    return paper.items[finding.items[0]].label + "; our own check" * finding.ours
 
 
 def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[str]:
@@ -54,8 +55,8 @@ def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[st
     source = (", ".join(manifest.authors), manifest.title, manifest.citation)
     yield escape_markdown(". ".join(filter(None, source)) + ".")
     yield "\n".join(
-        f"- **{finding.verdict.capitalize()}:** "
-        + escape_markdown(f"“{_claim(finding)}” {finding.result}")
+        f"- **{finding.verdict.capitalize()}** ({escape_markdown(_origin(finding, paper))}): "
+        f"*{escape_markdown(finding.claim)}* {escape_markdown(finding.result)}"
         for finding in headlines(assessment)
     )
     for name, link in pictures.items():
@@ -64,7 +65,7 @@ def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[st
         yield escape_markdown(f"{item.label}. {item.caption}")
     place = {name: index for index, name in enumerate(paper.items)}
     rows = [
-        (paper.items[f.items[0]].label, _claim(f), f.published, f.computed, f.verdict.value)
+        (_origin(f, paper), f.claim, f.published, f.computed, f.verdict.value)
         for f in sorted(assessment.findings, key=lambda finding: place[finding.items[0]])
     ]
     header = ("item", "claim", "published", "computed", "verdict")

@@ -90,6 +90,7 @@ class TableTest(Selection):
 
 
 class RelationTest(Selection, Expectation):
+    called: Text = ""
     over: Annotated[Names, Field(min_length=1)]
 
 

@@ -87,12 +87,12 @@ class Comparison:
 
     def _text(self, value: float) -> str:
         """To a tenth of the tolerance, or without one a hundredth of what is expected."""
-        if self.tolerance.factor is not None:
-            return significant(value)
         if self.samples[0].counted:
             return fixed(value, 0)
         targets = [abs(target) for target in self._targets(self.samples[0]) if target is not None]
         scale = self.tolerance.absolute or max(targets) / 10 or 0.01
+        if self.tolerance.factor is not None or abs(value) > 100 * max(*targets, scale):
+            return significant(value)
         return fixed(value, min(max(1 - math.floor(math.log10(scale)), 0), 12))
 
     @property
@@ -118,9 +118,11 @@ class Comparison:
         wanted = f"{expected(self.expectation)} is expected"
         if count == 1:
             return sentence(f"{quoted}, where {wanted}")
-        if len({sample.what for sample in self.samples}) == 1 and not misses:
-            return sentence(f"the {worst.what} is {self.range}, where {wanted}")
+        if len({sample.what for sample in self.samples}) == 1 and misses in (0, count):
+            tally = " No value is within the tolerance." * bool(misses)
+            return sentence(f"the {worst.what} is {self.range}, where {wanted}") + tally
         if not misses:
             return f"All {count} values pass. At worst {quoted}, where {wanted}."
-        tally = f"{misses} of {count} values {'misses' if misses == 1 else 'miss'}."
+        tally = f"{misses} of {count} values {'misses' if misses == 1 else 'miss'}"
+        tally += f"; they run from {self.range}." if " to " in self.range else "."
         return f"{sentence(f'{quoted}, where {wanted}')} {tally}"

@@ -62,7 +62,7 @@ def _finding(pairs: list[Pair], contradicted: bool, evidence: Evidence) -> Findi
         paper=evidence.paper.id,
         id=f"{AUTOMATIC}repeat_{copy.table}_{copy.column}_{source.table}_{source.column}",
         items=(copy.table,),
-        claim=f"The {words(copy.column)}s of {items[copy.table].label} are results of their own.",
+        claim=f"The {words(copy.column)}s of {items[copy.table].label} are printed correctly.",
         published=values,
         computed=""
         if any(map(math.isnan, own))

@@ -148,7 +148,7 @@ def relation_samples(
     names, runs = chosen(test, item, evidence)
     printed, computed = [], []
     for upper, lower in _paired(names, test.over, "variables"):
-        what = f"ratio of {words(upper)} to {words(lower)}"
+        what = test.called or f"ratio of {words(upper)} to {words(lower)}"
         above, below = (_printed_column(name, item, evidence) for name in (upper, lower))
         for run in (run for run in runs if run in above and run in below):
             printed.append(Sample(what, run, ratio(above[run], below[run])))

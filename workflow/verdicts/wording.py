@@ -43,11 +43,12 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def significant(value: float) -> str:
-    """Three digits, and all before the decimal point."""
+    """To three digits."""
     if not math.isfinite(value) or value == 0:
         return fixed(value, 0)
-    exponent = int(f"{value:.2e}".partition("e")[2])
-    return f"{value:.2e}" if exponent < -2 else fixed(value, max(0, 2 - exponent))
+    rounded = f"{value:.2e}"
+    exponent = int(rounded.partition("e")[2])
+    return rounded if exponent < -2 else fixed(float(rounded), max(0, 2 - exponent))
 
 
 def amount(name: str, value: float) -> str:

@@ -58,6 +58,7 @@ claims:
     relation:
       of: [adjoint_velocity_l2, adjoint_velocity_energy]
       over: [velocity_l2, velocity_energy]
+      called: ratio of adjoint to state error
       near: 0.5
     tolerance:
       absolute: 0.05
@@ -81,7 +82,11 @@ claims:
     also: [table2]
     key: true
     claim: The control errors of Table 3 belong to the adjoint of Table 2.
-    relation: {of: control_l2, over: adjoint_velocity_l2, at_most: 1}
+    relation:
+      of: control_l2
+      over: adjoint_velocity_l2
+      called: ratio of control to adjoint error
+      at_most: 1
     tolerance:
       absolute: 0.05
       because: the control has kinks inside cells, which a quadrature rule resolves to a few per cent

@@ -14,8 +14,8 @@ claims:
     tolerance: &last_rate
       absolute: 0.1
       because: >-
-        a rate between two finite meshes is off by terms of higher order, as the printed ones are
-        by up to 0.1 on the last level. The theorem is a bound, so a higher rate agrees with it
+        a rate between two finite meshes is off by terms of higher order, and the last printed ones
+        fall short by up to 0.1. The theorem is a bound, so a higher rate agrees with it
 
   table1_rates:
     item: table1
@@ -39,7 +39,8 @@ claims:
       claim: The errors of velocity and pressure are those printed.
       printed: {of: [velocity_h1, pressure_l2]}
       tolerance: *meshes
-      unpublished: the stabilisation constants
+      unpublished: the stabilisation constants and forms
+      note: The sensitivity study shows how much of the gap the constants that we tried can close.
     item: table1
     also: [sensitivity_stabilization]
     key: true
@@ -142,7 +143,7 @@ claims:
   stabilization_matters:
     item: sensitivity_stabilization
     ours: true
-    claim: The velocity's error depends on the constant in τ, which the paper does not give.
+    claim: On every mesh the velocity's error moves by half or more with the unpublished constant in τ.
     value:
       <<: &hundredfold
         runs: tau_large
@@ -153,6 +154,14 @@ claims:
     tolerance:
       absolute: 0
       because: 1.5 is the factor that printed errors are held to
+  tau_closes_gap:
+    item: sensitivity_stabilization
+    ours: true
+    claim: For k = 2 the largest τ that we tried gives the printed errors of velocity and pressure.
+    printed:
+      of: [velocity_h1, pressure_l2]
+      runs: [tau_large-k2-10, tau_large-k2-20, tau_large-k2-40]
+    tolerance: *meshes
   potential_insensitive:
     item: sensitivity_stabilization
     ours: true
