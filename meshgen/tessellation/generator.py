@@ -40,7 +40,8 @@ class _Frame:
     scale: float
 
     def inward(self, coordinates: Floats) -> Floats:
-        return (coordinates - self.origin) / self.scale
+        inside = (coordinates - self.origin) / self.scale
+        return np.where(np.abs(inside) < 1e-30, 0, inside)  # GEOS would divide by such numbers
 
     def outward(self, coordinates: Floats) -> Floats:
         return self.origin + self.scale * coordinates

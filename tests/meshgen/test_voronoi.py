@@ -150,6 +150,14 @@ def test_an_outline_that_repeats_a_point_up_to_round_off(gap):
         assert mesh.centroids == pytest.approx(clean.centroids, abs=1e-11)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_corner_a_denormal_number_from_the_axis():
+    domain = shapely.Polygon(
+        [(0, 0), (4, 0), (4, 2), (2, 2), (1e-320, 4)], [[(1, 1), (1, 1.5), (1.5, 1)]]
+    )
+    assert voronoi(7, domain, lloyd_steps=2).area == pytest.approx(9.875)
+
+
 def test_a_hole_needs_two_cells(caplog):
     assert voronoi(1).n_vertices == 4
     mesh = voronoi(1, HOLED)
