@@ -122,6 +122,7 @@ class Panel(Section):
     line: str | None = None
     against: list[str] = Field([])
     slope: Numeral | None = None
+    azimuth: float | None = Field(None, ge=-360, le=360)
 
     @property
     def needs_adaptivity(self) -> bool:
@@ -129,7 +130,7 @@ class Panel(Section):
 
     @property
     def needs_solution(self) -> bool:
-        return self.show in ("field", "surface", "initial-surface", "adapted-mesh")
+        return self.show.endswith(("field", "surface", "adapted-mesh"))
 
     @property
     def needs_record(self) -> bool:

@@ -34,8 +34,10 @@ _VORONOI = "meshgen.tessellation.generator"
 # What the solve script can reach but a given run may never call.
 _OPTIONAL = (
     *(module for module, _ in _PROBLEMS.values()),
-    *(_ADAPTIVITY, _TAYLOR_HOOD, _MEASURES, _STORAGE, "vemsolve.cases.meshes"),
+    *(_ADAPTIVITY, _TAYLOR_HOOD, _MEASURES, _STORAGE),
 )
+# A solve reads its mesh from a file.
+_MESHING = ("vemsolve.cases.meshes",)
 
 
 def mesh_job(case: Case, sources: Sources) -> tuple[str, Job]:
@@ -125,7 +127,7 @@ def solve_job(batch: Batch, meshes: dict[str, str], sources: Sources) -> Job:
         _TAYLOR_HOOD: solver == "taylor-hood",
     }
     modules = [module for module, needed in used.items() if needed]
-    code = sources.digest("workflow.scripts.solve", *modules, without=_OPTIONAL)
+    code = sources.digest("workflow.scripts.solve", *modules, without=_MESHING, optional=_OPTIONAL)
     sizes = [unknowns(run) for run in batch.runs]
     # The earlier steps of an adaptive run add up, and a convective flow takes more factorisations.
     repeats = 4 if case.adapt is not None else 1.5 if case.parameters.get("density") else 1

@@ -2,7 +2,7 @@
 
 import ast
 import hashlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,11 +22,17 @@ class Sources:
     _exports: dict[str, dict[str, str]] = field(default_factory=dict)
     _digests: dict[tuple[tuple[str, ...], ...], str] = field(default_factory=dict)
 
-    def digest(self, *modules: str, without: Collection[str] = ()) -> str:
-        """A hash of all that these modules import. The first stops short of `without`."""
-        key = modules, tuple(without)
+    def digest(
+        self, *modules: str, without: Sequence[str] = (), optional: Sequence[str] = ()
+    ) -> str:
+        """A hash of all that these modules import, short of `without`.
+
+        The first module only dispatches to the `optional` ones: they count if another reaches them.
+        """
+        key = modules, tuple(without), tuple(optional)
         if key not in self._digests:
-            reached = self.closure(modules[0], without).union(*map(self.closure, modules[1:]))
+            reached = self.closure(modules[0], (*without, *optional))
+            reached.update(*(self.closure(module, without) for module in modules[1:]))
             digest = hashlib.sha256()
             for path in filter(None, map(self._path, sorted(reached))):
                 digest.update(hashlib.sha256(path.read_bytes()).digest())

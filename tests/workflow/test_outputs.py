@@ -2,6 +2,7 @@
 
 import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -54,7 +55,11 @@ def test_the_example_agrees_with_linear_finite_elements(paper, build):
     ]
     errors = [float(row["solution_h1"]) for row in rows]
     assert errors == pytest.approx([float(row["solution_h1"]) for row in printed], rel=0.01)
-    runs = vemsolve.load_dataset(results / "errors.nc")
+    manual = Path(__file__).parents[2].joinpath("docs/papers.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.partition("```python")[2].partition("```")[0], names)
+    runs = names["runs"]
+    assert names["error"] == errors[-1]
     assert runs["solution_h1"].values.tolist() == errors
     assert (runs["solution_h1_floor"] <= runs["solution_h1"]).all()
     finest = runs.sel(run="triangles-16")

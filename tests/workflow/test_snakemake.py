@@ -59,9 +59,17 @@ def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     assert counts.keys() == {"solve", "solve_fields", "aggregate", "table", "figure", "poisson"}
 
 
-def test_one_table_builds_only_what_it_needs(tmp_path):
-    output = run("vemsolve", "reproduce", "brinkman_table3", "-o", "out", "-n", cwd=tmp_path)
-    assert job_counts(output) == {"mesh": 8, "solve": 2, "table": 1, "brinkman_table3": 1}
+def test_the_manuals_commands_plan_what_they_say(tmp_path):
+    manual = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    full, table, quick, paper = (
+        job_counts(run(*shlex.split(line), "-n", "-s", ROOT / "Snakefile", cwd=tmp_path))
+        for line in re.findall(r"(?m)^(?:snakemake|vemsolve) .*$", manual)
+    )
+    assert table == {"mesh": 8, "solve": 2, "table": 1, "brinkman_table3": 1}
+    assert paper == {"mesh": 8, "solve": 2, "aggregate": 1, "table": 3, "figure": 4, "brinkman": 1}
+    assert quick.keys() == full.keys()
+    assert quick["figure"] == full["figure"]
+    assert quick["solve"] < full["solve"]
 
 
 def test_a_wrong_config_key_is_named(tmp_path):

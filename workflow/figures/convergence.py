@@ -72,7 +72,7 @@ def _draw_error(
     if by_h:
         lowest = min(curves, key=lambda curve: np.fmin.reduce(curve[1], initial=np.inf))
         mark_slope(ax, _expected_rate(error, labels[0].order), *lowest)
-    tidy_log_axes(ax)
+    tidy_log_axes(ax, narrow=True)
     if by_h and (ticks := {number(label.h): label.h for label in labels if label.h}):
         ax.set_xticks(list(ticks), list(ticks.values()))
         ax.xaxis.set_minor_locator(NullLocator())

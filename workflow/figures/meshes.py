@@ -1,7 +1,10 @@
 """Panels that show a mesh, and how one of its cells is refined."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from meshgen.drawing import draw
 from meshgen.mesh import Mesh
@@ -10,18 +13,53 @@ from meshgen.storage import read
 from vemsolve.output.style import COLORS
 from workflow.figures.scene import Scene
 
+# Beyond this many, single cells cannot be made out, and an inset shows some enlarged.
+_LEGIBLE_CELLS = 5000
+
 
 def draw_mesh(ax: Axes, scene: Scene) -> None:
     mesh = scene.load("mesh", read)
     draw_plainly(mesh, ax)
     ax.set_xlabel(f"{mesh.n_cells:,} cells")
+    if mesh.n_cells > _LEGIBLE_CELLS:
+        _magnify(mesh, ax)
 
 
-def draw_plainly(mesh: Mesh, ax: Axes) -> None:
-    """Without a frame, which would double the mesh's own boundary."""
-    draw(mesh, ax)
+def draw_plainly(mesh: Mesh, ax: Axes, **style: Any) -> None:
+    """With the domain's own outline in place of a frame."""
+    draw(mesh, ax, **style)
+    ax.add_collection(_lines(mesh, mesh.boundary_edges, 0.7))
     ax.spines[:].set_visible(False)
-    ax.locator_params(nbins=4, steps=[1, 2, 5, 10])
+    tick_extent(mesh, ax)
+
+
+def tick_extent(mesh: Mesh, ax: Axes) -> None:
+    """Ticks at the ends and the middle of the domain."""
+    ticks = np.linspace(mesh.vertices.min(axis=0), mesh.vertices.max(axis=0), 3)
+    ticks[np.abs(ticks) < 1e-3 * mesh.diameter] = 0
+    for axis, values in zip((ax.xaxis, ax.yaxis), ticks.T, strict=True):
+        axis.set_ticks(values, [f"{value:.3g}".replace("-", "−") for value in values])
+
+
+def _lines(mesh: Mesh, edges: Any, width: float) -> LineCollection:
+    segments = list(mesh.vertices[mesh.edges[edges]])
+    return LineCollection(segments, color="0.15", linewidth=width, capstyle="round")
+
+
+def _magnify(mesh: Mesh, ax: Axes) -> None:
+    """Enlarge the cells at the boundary point nearest to a spot right of and above the middle."""
+    low, size = mesh.vertices.min(axis=0), np.ptp(mesh.vertices, axis=0)
+    rim = mesh.edge_midpoints[mesh.boundary_edges]
+    centre = rim[np.linalg.norm(rim - low - size * (0.57, 0.82), axis=1).argmin()]
+    reach = 4 * np.sqrt(mesh.area / mesh.n_cells)
+    width, height = 0.21 * size.min() / size
+    inset = ax.inset_axes((0.035, 0.965 - height, width, height))
+    near = np.abs(mesh.edge_midpoints - centre).max(axis=1) < 1.5 * reach
+    inset.add_collection(_lines(mesh, near, 0.4))
+    xlim, ylim = centre[:, None] + [-reach, reach]
+    inset.set(xlim=xlim, ylim=ylim, xticks=[], yticks=[], aspect="equal")
+    inset.spines[:].set(color=COLORS[1], linewidth=0.9)
+    ax.indicate_inset_zoom(inset, edgecolor=COLORS[1], alpha=1, linewidth=0.6)
 
 
 def draw_marking(ax: Axes, scene: Scene) -> None:
@@ -37,7 +75,8 @@ def draw_refinement(ax: Axes, scene: Scene) -> None:
     new = refined.vertices[gaps > 1e-9 * patch.diameter]
     ax.plot(*new.T, "o", color=COLORS[1], markersize=5)
     centre = new[np.linalg.norm(new - patch.centroids[0], axis=1).argmin()]
-    middle, corner = new[new[:, 0].argmax()], patch.vertices[patch.indices[0]]
+    middle, corners = new[new[:, 0].argmax()], patch.vertices[patch.indices[: patch.offsets[1]]]
+    corner = corners[np.linalg.norm(corners[:, None] - new, axis=2).min(axis=1).argmax()]
     # O stands between two of the new edges, and P beyond the end of one.
     for name, point, towards in (("O", centre, corner), ("P", middle, middle)):
         offset = 13 * (towards - centre) / np.linalg.norm(towards - centre)

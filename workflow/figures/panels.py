@@ -13,12 +13,15 @@ from workflow.figures.scene import Scene
 
 # Height over width of a panel with its title and labels, where it is not about square.
 _ASPECTS = {"history": 1.1, "regime": 0.7, "errors": 0.8, "line": 0.95, "conditions": 0.85}
+# Inches, across both columns of a journal's page.
+_FULL_WIDTH = 7.5
 
 
 def draw_panels(task: Mapping[str, Any]) -> Figure:
     panels, columns = task["panels"], min(task["columns"], len(task["panels"]))
     rows = math.ceil(len(panels) / columns)
-    figure, axes = new_figure(columns, rows)
+    figure, axes = new_figure(columns, rows, width=_FULL_WIDTH if columns > 2 else None)
+    figure.set_layout_engine("constrained", hspace=0.05)
     grid = axes[0].get_gridspec()
     loaded: dict[str, Any] = {}
     heights = [0.0] * rows

@@ -141,8 +141,8 @@ figures:
       Example 4.3 with ε = 10⁻⁴: the solution computed on the adapted distorted squares, and the
       exact solution.
     panels:
-      - {show: surface, run: boundary, field: solution, title: Computed solution}
-      - {show: exact-surface, run: boundary, field: solution, title: Exact solution}
+      - {show: surface, run: boundary, field: solution, azimuth: -65, title: Computed solution}
+      - {show: exact-surface, run: boundary, field: solution, azimuth: -65, title: Exact solution}
     choices: *adaptive
   figure4_8:
     caption: "Example 4.3 with ε = 10⁻⁴ and μ = 0.3: error, estimator and effectivity."

@@ -214,8 +214,8 @@ tables:
   sensitivity_stabilization:
     title: Sensitivity to the stabilisation
     caption: >-
-      Example 1 on distorted hexagons with the default constants (first rows), and with one
-      setting changed at a time.
+      Example 1 on distorted hexagons. The first series has the default constants, and each of
+      the others changes one setting.
     series: [hexagons, tau_small, tau_large, grad_div_small, grad_div_large, projector_k]
     levels: 3
     columns: [order, h, velocity_h1, pressure_l2, potential_h1, iterations]
@@ -224,7 +224,7 @@ tables:
   sensitivity_h:
     title: The two readings of h
     caption: >-
-      Example 1 on distorted hexagons with the row h = 1/N read as 2N cells a side (first rows)
+      Example 1 on distorted hexagons with the row h = 1/N read as 2N cells a side (first series)
       and as N cells a side.
     series: [hexagons, hexagons_n]
     levels: 3
