@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from pypolydim import gedim, polydim  # type: ignore[import-not-found]
 from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from benchmarks.workers.timing import Record, serve, timed
@@ -97,6 +98,14 @@ def _scatter(matrices: list[Any], loads: list[Any], dofs: Any) -> tuple[Any, Any
     return matrix[:size, :size], rhs[:size]
 
 
+def _solve(matrix: Any, rhs: Any) -> Any:
+    # SuperLU's own ordering is slow on unknowns that are numbered at random.
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    banded = matrix[order][:, order].tocsc()
+    factors = splu(banded, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    return factors.solve(rhs[order])[np.argsort(order)]
+
+
 def _gradient(x: float, y: float, _: float) -> list[float]:
     return [pi * cos(pi * x) * sin(pi * y), pi * sin(pi * x) * cos(pi * y), 0.0]
 
@@ -120,8 +129,7 @@ def _measure(arrays: Any, order: int, check: bool) -> Record:
         dofs = _number(grid, element)
         matrix, rhs = _scatter(*_local_systems(grid.cell2_d_total_number(), shapes, element), dofs)
     if check:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-        solution = factors.solve(rhs), np.zeros(dofs.number_strongs)
+        solution = _solve(matrix, rhs), np.zeros(dofs.number_strongs)
         record["error"] = _TOOLS.assembler_utilities.pcc_2_d.compute_error_h1(
             geometry, grid, shapes, dofs, element, *solution, _gradient
         ).error_h1
