@@ -1,11 +1,9 @@
 """From forms to SciPy matrices and NumPy vectors."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
@@ -13,12 +11,12 @@ from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
 from vemsolve.forms.measures import Piece
+from vemsolve.forms.scatter import Collector, Matrix
 from vemsolve.forms.terms import Tensor, Term
 from vemsolve.spaces.space import MixedSpace, Space, as_mixed
 
 Form: TypeAlias = Callable[..., Local]
 Region: TypeAlias = Sequence[Piece]
-Matrix: TypeAlias = Any  # scipy.sparse.csr_array
 AnySpace: TypeAlias = Space | MixedSpace
 # Where a form is taken: None for all cells, a region, or boundary edges as in Mesh.select.
 Over: TypeAlias = "Region | str | Callable[..., Any] | None"
@@ -122,70 +120,20 @@ def beside_boundary(space: Space) -> Region:
     return [Piece(index, np.flatnonzero(rows)) for index, rows in enumerate(touching) if rows.any()]
 
 
-def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | Edge]:
+def _region(space: Space, over: Over) -> Region:
     if over is None:
-        over = [Piece(index) for index in range(len(space.batches))]
-    elif isinstance(over, str) or callable(over):
-        over = along_edges(space, space.mesh.select(over))
-    for piece in over:
+        return [Piece(index) for index in range(len(space.batches))]
+    if isinstance(over, str) or callable(over):
+        return along_edges(space, space.mesh.select(over))
+    return over
+
+
+def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | Edge]:
+    for piece in _region(space, over):
         batch = space.batches[piece.batch]
         batch = batch if piece.rows is None else batch.take(piece.rows)
         context = Cell if piece.sides is None else Edge
         yield context(space.mesh, batch, piece, 2 * space.order + 2 if degree is None else degree)
-
-
-class _Collector:
-    """Gathers local vectors and matrices, by block of the test function."""
-
-    def __init__(self, space: MixedSpace) -> None:
-        self._spaces = [part for part in space.spaces for _ in range(part.copies)]
-        self._starts = [0, *accumulate(part.block_size for part in self._spaces)]
-        self._rows: list[list[tuple[IntArray, IntArray, FloatArray]]] = [[] for _ in self._spaces]
-        self.vector = np.zeros(space.size)
-
-    def add(self, local: Local, cell: Cell | Edge) -> None:
-        def dofs(block: int) -> IntArray:
-            return cell._element(self._spaces[block]).dofs
-
-        if any(test is None for test, _ in local.parts):
-            raise InputError("a term of the form lacks the test function")
-        blocks = range(len(self._spaces))
-        for test in blocks:
-            if (test, None) in local.parts:
-                rows = dofs(test) + self._starts[test]
-                np.add.at(self.vector, rows.ravel(), local.parts[test, None].ravel())
-            if trials := [trial for trial in blocks if (test, trial) in local.parts]:
-                columns = np.hstack([dofs(trial) + self._starts[trial] for trial in trials])
-                values = [local.parts[test, trial] for trial in trials]
-                joined = np.concatenate(values, axis=2) if len(values) > 1 else values[0]
-                self._rows[test].append((dofs(test), columns, joined))
-
-    def matrix(self) -> Matrix:
-        blocks = [self._block_row(test) for test in range(len(self._spaces))]
-        return sparse.vstack(blocks, format="csr") if len(blocks) > 1 else blocks[0]
-
-    def _block_row(self, test: int) -> Matrix:
-        """Stack the local rows, then add them up by a sparse product, which needs no sorting."""
-        height, width = self._spaces[test].block_size, len(self.vector)
-        if not self._rows[test]:
-            return sparse.csr_array((height, width))
-        rows, columns, values = zip(*self._rows[test], strict=True)
-        self._rows[test].clear()
-        pairs = list(zip(rows, columns, strict=True))
-        indices = np.concatenate([np.repeat(c, r.shape[1], axis=0).ravel() for r, c in pairs])
-        lengths = np.repeat([0] + [c.shape[1] for c in columns], [1] + [r.size for r in rows])
-        index_type = np.int32 if len(indices) < 2**31 else np.int64
-        owners = np.concatenate(rows, axis=None)
-        stacked = sparse.csr_array(
-            (np.concatenate(values, axis=None), indices, np.cumsum(lengths, dtype=index_type)),
-            shape=(len(owners), width),
-        )
-        del values
-        gather = sparse.csc_array(
-            (np.ones(len(owners)), owners, np.arange(len(owners) + 1, dtype=index_type)),
-            shape=(height, len(owners)),
-        )
-        return gather.tocsr() @ stacked
 
 
 def _assemble(
@@ -194,9 +142,11 @@ def _assemble(
     degree: int | None,
     at: FloatArray | None = None,
     trial: bool = False,
-) -> _Collector:
+) -> Collector:
     mixed = as_mixed(space)
-    collector, finest = _Collector(mixed), max(mixed.spaces, key=lambda part: part.order)
+    finest = max(mixed.spaces, key=lambda part: part.order)
+    pieces = [piece for _, over in terms for piece in _region(finest, over)] if trial else []
+    collector = Collector(mixed, pieces)
     for form, over in terms:
         for cell in _contexts(finest, over, degree):
             u = _arguments(cell, space, "trial" if trial else None, at)

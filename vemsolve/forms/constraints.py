@@ -8,8 +8,8 @@ from scipy import sparse
 
 from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate
 from vemsolve.errors import InputError
-from vemsolve.forms.assembly import Matrix
 from vemsolve.forms.conditions import Parts, Slip, Value, edges_of
+from vemsolve.forms.scatter import Matrix
 from vemsolve.spaces.quadrature import gauss, lobatto
 from vemsolve.spaces.space import Space, edge_points
 

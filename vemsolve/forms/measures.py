@@ -111,9 +111,15 @@ class Measure(ABC):
                 rows = test.matrix.shape[1]
                 part = self._weigh(coefficient, trial.matrix if trial else None, rows)
                 weighed[key] = weighed[key] + part if key in weighed else part
-        for (test, block), part in weighed.items():
-            product = test.matrix.transpose(0, 2, 1) @ part
-            local.accumulate((test.block, block), product[..., 0] if block is None else product)
+        # All operators of one block go into a single product.
+        for blocks in dict.fromkeys((test.block, block) for test, block in weighed):
+            pairs = [(t.matrix, part) for (t, b), part in weighed.items() if (t.block, b) == blocks]
+            tests, parts = (
+                np.concatenate(side, axis=1) if len(side) > 1 else side[0]
+                for side in zip(*pairs, strict=True)
+            )
+            product = tests.transpose(0, 2, 1) @ parts
+            local.accumulate(blocks, product[..., 0] if blocks[1] is None else product)
         return local
 
     def _element(self, space: Space) -> Element:

@@ -17,7 +17,6 @@ from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, IntArray, Shape, checked, evaluate, is_constant
 from vemsolve.errors import InputError, SolveError
 from vemsolve.forms.assembly import (
-    Matrix,
     assemble_jacobian,
     assemble_matrix,
     assemble_residual,
@@ -30,6 +29,7 @@ from vemsolve.forms.constraints import Constraints, join
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import error_degree, value_of
+from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import Tensor, clip, square
 from vemsolve.problems.brinkman import Arguments, Brinkman
 from vemsolve.problems.flow_problem import divergence

@@ -11,7 +11,6 @@ from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
     AnySpace,
     Form,
-    Matrix,
     Region,
     Terms,
     assemble_jacobian,
@@ -21,6 +20,7 @@ from vemsolve.forms.assembly import (
 from vemsolve.forms.constraints import Constraints, join
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
+from vemsolve.forms.scatter import Matrix
 from vemsolve.problems.equal_order import EqualOrderFlow
 from vemsolve.problems.incompressible import FlowBoundary
 from vemsolve.problems.poisson_boltzmann import PoissonBoltzmann

@@ -12,7 +12,6 @@ from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
     AnySpace,
     Form,
-    Matrix,
     assemble_jacobian,
     assemble_matrix,
     assemble_residual,
@@ -23,6 +22,7 @@ from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.natural import flux_load
+from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import inner
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.solvers.system import ConstrainedSolver

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.linalg import get_lapack_funcs
 
 from vemsolve.data import FloatArray, IntArray
-from vemsolve.forms.assembly import Matrix
+from vemsolve.forms.scatter import Matrix
 from vemsolve.solvers.dissection import Dissection
 
 # Fronts start from this and not from zero: fill that decays with distance would otherwise reach

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from vemsolve.data import BoolArray, FloatArray
 from vemsolve.errors import SolveError
-from vemsolve.forms.assembly import Matrix
+from vemsolve.forms.scatter import Matrix
 from vemsolve.solvers.dissection import Dissection
 from vemsolve.solvers.frontal import FrontalFactors
 from vemsolve.solvers.krylov import gmres

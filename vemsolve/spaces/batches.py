@@ -7,7 +7,7 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray, IntArray
 
-CORNERS_PER_BATCH = 8192
+CORNERS_PER_BATCH = 4096
 
 
 @dataclass(frozen=True, eq=False)

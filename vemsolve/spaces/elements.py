@@ -1,6 +1,7 @@
 """The projectors of each element, as matrices from local unknowns to polynomial coefficients."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,7 +30,9 @@ class Element:
         """I − D Π: the unknowns of what the projector leaves out."""
         cells, components, size, count = projector.shape
         dofs = self.polynomial_dofs[..., :size].reshape(cells, count, components * size)
-        return np.eye(count) - dofs @ projector.reshape(cells, components * size, count)
+        remainder = dofs @ -projector.reshape(cells, components * size, count)
+        remainder.reshape(cells, -1)[:, :: count + 1] += 1
+        return remainder
 
 
 def side_points(batch: Batch, fractions: FloatArray) -> FloatArray:
@@ -41,8 +44,15 @@ def side_points(batch: Batch, fractions: FloatArray) -> FloatArray:
 
 def trace_table(sides: int, order: int, fractions: FloatArray, derivative: int = 0) -> FloatArray:
     """The map from a cell's nodal values to its trace at `side_points`."""
+    return _trace_table(sides, order, tuple(fractions), derivative)
+
+
+@lru_cache(maxsize=256)
+def _trace_table(
+    sides: int, order: int, fractions: tuple[float, ...], derivative: int
+) -> FloatArray:
     table = np.zeros((sides, len(fractions), sides * order))
-    values = lagrange(order, fractions, derivative)
+    values = lagrange(order, np.array(fractions), derivative)
     for side in range(sides):
         table[side][:, (side * order + np.arange(order + 1)) % (sides * order)] = values
     return table.reshape(-1, sides * order)

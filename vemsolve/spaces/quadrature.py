@@ -7,6 +7,9 @@ from numpy.polynomial import legendre
 
 from vemsolve.data import FloatArray
 
+# From a patch's corners to the side ahead of each, and to the side behind it.
+_SIDES = np.roll(np.eye(4), 1, axis=0) - np.eye(4), np.eye(4) - np.roll(np.eye(4), -1, axis=0)
+
 
 @cache
 def gauss(count: int) -> tuple[FloatArray, FloatArray]:
@@ -39,8 +42,7 @@ def bilinear_shapes(points: FloatArray) -> FloatArray:
 
 def patch_jacobians(patches: FloatArray) -> FloatArray:
     """The Jacobian of each patch (2, ..., 4) at its corners. It is linear in between."""
-    ahead = np.roll(patches, -1, axis=-1) - patches
-    behind = np.roll(ahead, 1, axis=-1)
+    ahead, behind = ((patches.reshape(-1, 4) @ step).reshape(patches.shape) for step in _SIDES)
     return behind[0] * ahead[1] - behind[1] * ahead[0]
 
 

@@ -15,7 +15,7 @@ from skfem.helpers import dot
 
 from vemsolve.cases.case import Case
 from vemsolve.data import FloatArray, Requirement, Shape, checked, evaluate
-from vemsolve.forms.assembly import Matrix
+from vemsolve.forms.scatter import Matrix
 from workflow.taylor_hood.spaces import Basis, Samples, Spaces
 
 _PARAMETERS: Mapping[str, tuple[Shape, Requirement]] = {
