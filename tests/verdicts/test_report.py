@@ -178,7 +178,8 @@ def test_docs_writes_its_page_and_only_the_scoreboard_of_the_readme(paper, edit,
 
 def test_the_published_verdicts_are_those_on_record():
     page = (ROOT / "docs/verdicts.md").read_text(encoding="utf-8")
-    published = re.findall(rf"\| ({'|'.join(Verdict)}) \|$", page, re.MULTILINE)
+    sections = page.partition("\n## ")[2]
+    published = re.findall(rf"\| ({'|'.join(Verdict)}) \|$", sections, re.MULTILINE)
     records = (path.read_text() for path in ROOT.glob("workflow/papers/*/verdicts.csv"))
     recorded = [row["verdict"] for text in records for row in csv.DictReader(io.StringIO(text))]
     assert sorted(published) == sorted(recorded)

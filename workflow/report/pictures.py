@@ -36,6 +36,6 @@ def embedded(path: Path) -> Embedded:
 
 
 def save_small(source: Path, target: Path) -> None:
-    picture = _scaled(source, _MANUAL_BOX).quantize(128, dither=Image.Dither.NONE)
+    picture = _scaled(source, _MANUAL_BOX).quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
     with atomic_path(target) as temporary:
         picture.save(temporary, optimize=True)
