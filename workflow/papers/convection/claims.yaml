@@ -122,7 +122,7 @@ claims:
     claim: In Example 4.4 refinement gradually reduces the oscillations.
     note: &stand_in >-
       This is with the estimator as printed, on the classic data that stand in for the paper's
-      sketch and within our limits on steps and unknowns.
+      sketch and within our budget of unknowns.
     value: {of: history_overshoot, take: last, over: {take: first}, at_most: 0.5}
     tolerance: {absolute: 0, because: '"reduced" is read as halving the integral of over- and undershoot'}
   skew_boundary_layer:
@@ -134,7 +134,6 @@ claims:
       because: a layer counts as refined if a cell in it was split three times, from a diameter of 0.2
   skew_interior_layer:
     item: figure4_10
-    key: true
     claim: In Example 4.4 the interior layer is refined.
     note: *stand_in
     value: {of: interior_size, called: least cell diameter in the layer, at_most: 0.025}
