@@ -26,7 +26,8 @@ choices:
   data: >-
     The text of Example 4.4 refers to a picture for its data. The classic data are used: the
     value 1 on the bottom and on the left side up to height 0.2, the value 0 elsewhere, no load
-    and no reaction. Cells smaller than 0.001 are not refined, and a run makes at most 30 steps.
+    and no reaction. Cells smaller than 0.001 are not refined. No number of steps is printed, so
+    a run goes on to the budget.
 
 series:
   interior:
