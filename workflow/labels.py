@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 SOLVERS = {"vem": "VEM", "taylor-hood": "Taylor–Hood"}
+_NORMS = {"l2": "L²", "h1": "H¹", "energy": "energy", "supg": "SUPG"}
 
 
 @dataclass(frozen=True)
@@ -35,3 +36,9 @@ def number(text: str) -> float:
 
 def is_error(name: str) -> bool:
     return bool(re.fullmatch(r"\w+_(l2|h1|energy|supg)", name))
+
+
+def error_words(name: str) -> str:
+    """An error's field and norm: "adjoint pressure L²" for adjoint_pressure_l2."""
+    field, _, norm = name.rpartition("_")
+    return f"{field.replace('_', ' ')} {_NORMS[norm]}"

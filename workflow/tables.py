@@ -9,7 +9,7 @@ import xarray as xr
 from meshgen.errors import unknown
 from vemsolve.output.datasets import data_table, error_label, error_names
 from vemsolve.output.tables import Cell, Math, Table
-from workflow.labels import SOLVERS, Label
+from workflow.labels import SOLVERS, Label, error_words
 
 _HEADINGS: Mapping[str, Cell] = {
     "order": Math("k", "k"),
@@ -63,8 +63,10 @@ def _columns(name: str, dataset: xr.Dataset, task: Mapping[str, Any]) -> Iterato
     cells, is_error = dataset[name].values.tolist(), name in error_names(dataset)
     if name == "h":
         cells = [label["h"] or value for label, value in zip(task["labels"], cells, strict=True)]
-    heading = error_label(name) if is_error else _HEADINGS.get(name, name)
-    if name in task["symbols"]:
+    heading = _HEADINGS.get(name, name)
+    if is_error:
+        heading = Math(task["symbols"].get(name) or error_label(name).latex, error_words(name))
+    elif name in task["symbols"]:
         heading = Math(task["symbols"][name], name)
     style = ".3e" if is_error else _FORMATS.get(name, _FORMATS.get(name.split("_")[-1], ".4g"))
     yield _Column(task["headings"].get(name, heading), cells, style)

@@ -48,7 +48,7 @@ def test_the_misprints_of_the_electrokinetics_paper_are_found():
             "1.106, 1.024, 2.034",
             "1.104, 1.068, 2.037",
         ),
-        "audit_rate_table4_velocity_h1": ("not reproduced", "1.123", "1.129"),
+        "audit_rate_table4_velocity_h1": ("consistent", "1.123", "1.129"),
         "audit_repeat_table2_pressure_l2_table1_pressure_l2": ("impossible", "1.527061e-03", ""),
         "audit_sizes_table4": (
             "consistent",

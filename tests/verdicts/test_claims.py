@@ -120,16 +120,45 @@ def test_histories_are_judged_over_their_last_decade(paper, build):
     dataset = dataset.assign(
         history_unknowns=(("run", "step"), unknowns), history_error=(("run", "step"), error)
     )
+    regime = "{of: history_error, at_least: %d}"
     start = "over: {take: first}"
     tests = {
         "slope": f"rate: {{of: history_error, near: -0.75}}, {CLOSE}",
         "decade": f"value: {{of: history_unknowns, take: decade, at_least: 1000}}, {SHARP}",
+        "early": f"rate: {{of: history_error, near: 0, regime: {regime % 1}}}, {CLOSE}",
+        "never": f"rate: {{of: history_error, near: 0, regime: {regime % 2}}}, {CLOSE}",
         "fall": f"value: {{of: history_error, take: last, {start}, near: 0.2}}, {CLOSE}",
     }
     (paper / "claims.yaml").write_text(claims(**tests))
-    found = assess(load_paper(paper), dataset).findings[:3]
-    assert [finding.computed for finding in found] == ["−0.75", "1,000 to 10,000", "0.18"]
-    assert {finding.verdict for finding in found} == {"reproduced"}
+    found = assess(load_paper(paper), dataset).findings[:5]
+    assert [(finding.computed, finding.verdict) for finding in found] == [
+        ("−0.75", "reproduced"),
+        ("1,000 to 10,000", "reproduced"),
+        ("0.00", "reproduced"),
+        ("", "not checkable"),
+        ("0.18", "reproduced"),
+    ]
+
+
+@pytest.mark.parametrize(("scale", "inside"), [(0.5, 3), (1.5, 0), (np.nan, None)])
+def test_a_printed_value_is_enclosed_only_by_runs_on_both_sides_of_it(
+    paper, edit, build, scale, inside
+):
+    edit(paper / "paper.yaml", "series:\n", "series:\n  twin: {case: cases/sine.yaml}\n")
+    dataset = load_dataset(build(paper)[0] / "errors.nc")
+    dataset["solution_h1"] *= np.where(dataset["series"] == "twin", scale, 2)
+    test = "printed: {of: solution_h1, runs: [triangles, twin], enclosed: true}"
+    (paper / "claims.yaml").write_text(claims(c=f"{test}, tolerance: {{factor: 1, because: b}}"))
+    found = assess(load_paper(paper), dataset).findings[0]
+    assert found.verdict == {3: "reproduced", 0: "not reproduced", None: "not checkable"}[inside]
+    assert inside is None or found.result.startswith(f"{inside} of 3 printed values")
+
+
+def test_a_limit_of_ours_is_not_given_as_published(judge):
+    test = f"value: {{of: cells, at_least: 32}}, {SHARP}"
+    found = judge(claims(a=test, b=f"{test}, in_words: true", c=f"{test}, ours: true"))
+    ours = "none; we test for at least 32"
+    assert [found[name].published for name in "abc"] == ["at least 32", ours, ours]
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf])

@@ -49,6 +49,10 @@ def _origin(finding: Finding, paper: Paper) -> str:
     return paper.items[finding.items[0]].label + "; our own check" * finding.ours
 
 
+def _with_note(finding: Finding) -> str:
+    return f"{finding.claim} Note: {finding.note}" if finding.note else finding.claim
+
+
 def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[str]:
     paper, manifest = assessment.paper, assessment.paper.manifest
     yield f"## {escape_markdown(paper.id)}"
@@ -65,7 +69,7 @@ def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[st
         yield escape_markdown(f"{item.label}. {item.caption}")
     place = {name: index for index, name in enumerate(paper.items)}
     rows = [
-        (_origin(f, paper), f.claim, f.published, f.computed, f.verdict.value)
+        (_origin(f, paper), _with_note(f), f.published, f.computed, f.verdict.value)
         for f in sorted(assessment.findings, key=lambda finding: place[finding.items[0]])
     ]
     header = ("item", "claim", "published", "computed", "verdict")

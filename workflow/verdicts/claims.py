@@ -81,12 +81,24 @@ class ValueTest(Reading, Expectation):
     over: Reading | None = None
 
 
+class Regime(Section):
+    """The steps of an adaptive run before a history first falls below a limit."""
+
+    of: Sentence
+    at_least: Annotated[float, Field(allow_inf_nan=False)]
+
+
 class RateTest(Selection, Expectation):
     fit: Literal["last", "all"] = "last"
+    regime: Regime | None = None
 
 
 class TableTest(Selection):
     table: Name | None = None
+
+
+class PrintedTest(TableTest):
+    enclosed: bool = False
 
 
 class RelationTest(Selection, Expectation):
@@ -105,9 +117,10 @@ class Claim(Section):
     published: Text = ""
     key: bool = False
     ours: bool = False
+    in_words: bool = False
     value: ValueTest | None = None
     rate: RateTest | None = None
-    printed: TableTest | None = None
+    printed: PrintedTest | None = None
     floor: TableTest | None = None
     relation: RelationTest | None = None
     unchecked: Unchecked | None = None

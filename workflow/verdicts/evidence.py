@@ -14,7 +14,7 @@ from workflow.items import Item
 from workflow.labels import is_error, number
 from workflow.manifest import TableSpec
 from workflow.paper import Paper
-from workflow.verdicts.claims import Take
+from workflow.verdicts.claims import Regime, Take
 
 
 @dataclass(frozen=True)
@@ -94,12 +94,20 @@ class Evidence:
     def value(self, run: str, name: str) -> float:
         return float(self.curve(run, name)[0])
 
-    def last_decade(self, run: str, name: str) -> tuple[FloatArray, FloatArray]:
-        """The unknowns and a history, since the last step with at most a tenth of them."""
-        if not name.startswith("history_"):
+    def _history(self, run: str, name: str) -> FloatArray:
+        if not (name.startswith("history_") and self.is_curve(name)):
             raise InputError(f"{name} is no history of an adaptive run")
-        unknowns, values = self.curve(run, "history_unknowns"), self.curve(run, name)
-        steps = np.count_nonzero(np.isfinite(unknowns))
+        return self.curve(run, name)
+
+    def last_decade(
+        self, run: str, name: str, regime: Regime | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """The unknowns and a history, since the last step with at most a tenth of them."""
+        unknowns, values = self.curve(run, "history_unknowns"), self._history(run, name)
+        counted = np.isfinite(unknowns)
+        if regime:
+            counted &= np.logical_and.accumulate(self._history(run, regime.of) >= regime.at_least)
+        steps = np.count_nonzero(counted)
         start = max(np.count_nonzero(unknowns <= unknowns[steps - 1] / 10) - 1, 0)
         return unknowns[start:steps], values[start:steps]
 

@@ -29,7 +29,8 @@ class Finding:
     """`result` says what was found and `basis` how it was judged; together they are the reason.
 
     `items` are the tables and figures it bears on, its own first, and `entries` the (run, column)
-    of printed values that it calls into question. `ours` marks a check that the paper never made.
+    of printed values that it calls into question. `ours` marks a check that the paper never made,
+    and `note` is the part of the basis that must stand beside the verdict wherever that is shown.
     """
 
     paper: str
@@ -41,6 +42,7 @@ class Finding:
     verdict: Verdict
     result: str
     basis: str = ""
+    note: str = ""
     key: bool = False
     ours: bool = False
     entries: frozenset[tuple[str, str]] = frozenset()

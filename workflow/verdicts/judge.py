@@ -53,11 +53,12 @@ def assess(paper: Paper, dataset: xr.Dataset) -> Assessment:
             id=name,
             items=tuple(dict.fromkeys([claim.item, *claim.also])),
             claim=claim.claim.strip(),
-            published=claim.published or outcome.published,
+            published=claim.published or _published(claim, outcome),
             computed=outcome.computed,
             verdict=verdict,
             result=outcome.result,
             basis=" ".join(filter(None, [why, sentence(claim.note), tolerance])),
+            note=sentence(claim.note),
             key=claim.key,
             ours=claim.ours,
         )
@@ -65,6 +66,12 @@ def assess(paper: Paper, dataset: xr.Dataset) -> Assessment:
     rates = [_after(repeats, finding) for finding in audit_rates(evidence)]
     findings = [*(judged[name] for name in declared.claims), *floors, *repeats, *rates]
     return Assessment(evidence, (*findings, *_unclaimed(paper, findings)))
+
+
+def _published(claim: Claim, outcome: Outcome) -> str:
+    """A limit of ours must not pass for a number of the paper's."""
+    own = (claim.ours or claim.in_words) and claim.kind in ("value", "rate")
+    return f"none; we test for {outcome.published}" if own else outcome.published
 
 
 def _verdict(
@@ -83,10 +90,10 @@ def _verdict(
     if not claim.unpublished:
         return Verdict.NOT_REPRODUCED, ""
     if _any_among(outcome.entries, below):
-        why = "Unpublished details do not explain it, as printed values lie below the floor."
+        why = "Unpublished details do not explain it, as some printed values lie below the floor."
         return Verdict.NOT_REPRODUCED, why
     if open_ := [name for name in claim.given if judged[name].verdict != Verdict.REPRODUCED]:
-        states = listed(f"{name} is {judged[name].verdict}" for name in open_)
+        states = listed(f"the claim {name} is {judged[name].verdict}" for name in open_)
         return Verdict.NOT_REPRODUCED, f"Unpublished details do not explain it, as {states}."
     return Verdict.CONSISTENT, (
         f"The theory holds ({listed(claim.given)}), but the digits rest on "

@@ -151,15 +151,15 @@ def _misfits(
         for step, rate in misfits
     ]
     verdict, cause = Verdict.IMPOSSIBLE, "A misprint in a rate or an error would explain it."
+    slight = all(
+        abs(rate.printed.value - rate.fall / step.size) < _SLIGHT for step, rate in misfits
+    )
     if lone:
         verdict = Verdict.NOT_CHECKABLE
         cause = "No rate fits the printed h, so all may rest on mesh sizes that are not printed."
     elif not any(step.as_printed for step, _ in misfits):
-        verdict = Verdict.NOT_REPRODUCED
+        verdict = Verdict.CONSISTENT if slight else Verdict.NOT_REPRODUCED
         cause = "This is on the mesh sizes that the other rates of the row imply."
-    slight = all(
-        abs(rate.printed.value - rate.fall / step.size) < _SLIGHT for step, rate in misfits
-    )
     if slight:
         cause += " The difference has no bearing on the order of convergence."
     return Finding(

@@ -19,7 +19,7 @@ from workflow.verdicts.claims import (
     ValueTest,
 )
 from workflow.verdicts.evidence import Entry, Evidence, error_columns
-from workflow.verdicts.wording import COUNTS, listed, words
+from workflow.verdicts.wording import COUNTS, listed, stated, words
 
 _TAKES = {
     None: "{}",
@@ -109,9 +109,13 @@ def rate_samples(test: RateTest, item: Item, evidence: Evidence) -> Iterator[Sam
     for name in names:
         if evidence.is_curve(name):
             what = f"slope of the {words(name)} over the last decade of unknowns"
+            if test.regime:
+                what += f" with a {words(test.regime.of)} of {stated(test.regime.at_least)} or more"
             for run in filter(evidence.made, runs):
-                yield Sample(what, run, _slope(*evidence.last_decade(run, name)))
+                yield Sample(what, run, _slope(*evidence.last_decade(run, name, test.regime)))
             continue
+        if test.regime:
+            raise InputError(f"`regime` applies to histories, and {name} is none")
         what = f"{'last' if test.fit == 'last' else 'fitted'} rate of the {words(name)}"
         for study in studies.values():
             used = study[-2:] if test.fit == "last" else study

@@ -1,12 +1,15 @@
 """Each kind of test, from its samples to whether the claim held and what was seen."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from workflow.items import Item
 from workflow.verdicts.claims import (
     Claim,
     Expectation,
+    PrintedTest,
     RelationTest,
     TableTest,
     Tolerance,
@@ -70,9 +73,11 @@ def _held(
     )
 
 
-def _printed(test: TableTest, tolerance: Tolerance, item: Item, evidence: Evidence) -> Outcome:
+def _printed(test: PrintedTest, tolerance: Tolerance, item: Item, evidence: Evidence) -> Outcome:
     pairs = printed_entries(test, item, evidence)
-    computed = [evidence.value(run, entry.column) for run, entry in pairs]
+    computed = tested = [evidence.value(run, entry.column) for run, entry in pairs]
+    if test.enclosed:
+        pairs, tested = _nearest_in_range(pairs, computed)
     relative = tolerance.factor is not None
     samples = [
         Sample(f"ratio of computed to printed {words(entry.column)}", run, ratio(own, entry.value))
@@ -83,7 +88,7 @@ def _printed(test: TableTest, tolerance: Tolerance, item: Item, evidence: Eviden
             own - entry.value,
             counted=entry.column in COUNTS,
         )
-        for (run, entry), own in zip(pairs, computed, strict=True)
+        for (run, entry), own in zip(pairs, tested, strict=True)
     ]
     outcome = _held(samples, Expectation(near=float(relative)), tolerance, evidence)
     if outcome.held is None:
@@ -95,11 +100,25 @@ def _printed(test: TableTest, tolerance: Tolerance, item: Item, evidence: Eviden
     else:
         result = f"Computed minus printed {what}: {outcome.computed}."
     misses = Comparison(samples, Expectation(near=float(relative)), tolerance, evidence).misses
-    if misses:
+    if test.enclosed:
+        inside = len(samples) - len(misses)
+        result = f"{inside} of {len(samples)} printed values lie in the range that the runs span."
+    elif misses:
         result += f" {len(misses)} of {len(samples)} lie outside the tolerance."
     own = span(*(amount(entries[0].column, pick(computed)) for pick in (min, max)))
     published = span(entries[0].text, entries[-1].text)
     return Outcome(outcome.held, published, own, result, entries=tuple(entries))
+
+
+def _nearest_in_range(
+    pairs: Sequence[tuple[str, Entry]], computed: Sequence[float]
+) -> tuple[list[tuple[str, Entry]], list[float]]:
+    """Each printed entry once, with the nearest value between those computed for it."""
+    ranges: dict[Entry, list[float]] = {}
+    for (_, entry), value in zip(pairs, computed, strict=True):
+        ranges.setdefault(entry, []).append(value)
+    nearest = [np.clip(entry.value, np.min(own), np.max(own)) for entry, own in ranges.items()]
+    return [(entry.run, entry) for entry in ranges], nearest
 
 
 def _relation(test: RelationTest, tolerance: Tolerance, item: Item, evidence: Evidence) -> Outcome:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from workflow.labels import is_error
+from workflow.labels import error_words, is_error
 
 COUNTS = frozenset({"cells", "edges", "vertices", "unknowns", "iterations", "steps"})
 
-_NORMS = {"l2": "L²", "h1": "H¹", "energy": "energy", "supg": "SUPG"}
 _NAMES = {
     "h_max": "largest diameter",
     "history_estimate": "estimator",
@@ -20,8 +19,7 @@ _LARGEST_FIXED = 1e6
 def words(name: str) -> str:
     """A variable of errors.nc in words: "pressure L² error" for pressure_l2."""
     if is_error(name):
-        field, _, norm = name.rpartition("_")
-        return f"{field.replace('_', ' ')} {_NORMS[norm]} error"
+        return f"{error_words(name)} error"
     return _NAMES.get(name, name.removeprefix("history_").removeprefix("line_").replace("_", " "))
 
 

@@ -69,10 +69,18 @@ claims:
       Example 5.1 sets z = y/2 and φ = −p/2, and one linear scheme gives both, so the adjoint
       errors are half those of the state.
 
+  adjoint_pressure_errors:
+    item: table2
+    claim: The errors of the adjoint pressure are those printed.
+    printed: {of: adjoint_pressure_l2}
+    tolerance: *meshes
+    unpublished: the meshes
+    given: [adjoint_rates]
+
   adjoint_errors:
     item: table2
-    claim: The errors of the adjoint and of its pressure are those printed.
-    printed: {}
+    claim: The errors of the adjoint are those printed.
+    printed: {of: [adjoint_velocity_l2, adjoint_velocity_energy]}
     tolerance: *meshes
     unpublished: the meshes, the stabilising forms and the way the errors are evaluated
     given: [cubic_rates, adjoint_rates, adjoint_half]
@@ -104,12 +112,19 @@ claims:
 
   control_feasible:
     item: table3
+    ours: true
     claim: The discrete control stays between its bounds.
     value: {of: [control_min, control_max], at_least: -0.015, at_most: 0.015}
     tolerance: {absolute: 1.0e-6, because: the bounds are imposed exactly}
 
+  mesh_shapes:
+    item: figure1
+    claim: The errors are computed on the distorted squares and the Lloyd meshes that the figure shows.
+    unchecked: {because: "The meshes are not published, so ours are built from their description."}
+
   meshes:
     item: figure1
-    claim: The distorted squares and the Lloyd meshes have NE cells, as the tables list them.
+    ours: true
+    claim: Our distorted squares and Lloyd meshes have NE cells, as the tables list them.
     printed: {of: cells, runs: [distorted, lloyd], table: table1}
     tolerance: {absolute: 0, because: cells are counted}

@@ -10,6 +10,7 @@ claims:
 
   interior_layer:
     <<: &concentrated
+      in_words: true
       value: {of: layer_share, called: share of cells in the layer, at_least: 0.5}
       tolerance:
         absolute: 0
@@ -19,10 +20,18 @@ claims:
     claim: In Example 4.1 the refinement concentrates in the interior layer.
   interior_agreement:
     <<: &agreement
-      value: {of: solution_l2, near: 0}
+      in_words: true
+      value:
+        of: history_error
+        take: last
+        over: {take: first}
+        called: SUPG error over that on the initial mesh
+        at_most: 0.1
       tolerance:
-        absolute: 0.01
-        because: 1 % of the solution's height does not show in a surface plot
+        absolute: 0
+        because: >-
+          the initial mesh misses the layers, which the L² norm hardly sees, and agreement is read
+          as a tenth of its error
     item: figure4_2
     claim: The computed solution agrees very well with the exact one.
 
@@ -44,10 +53,13 @@ claims:
     published: slope −0.75
     rate: {of: history_estimate, at_most: -0.75}
     tolerance: *slope
-    note: Every term of the estimator in Theorem 3.3 is included here.
+    note: &first_order_terms >-
+      Every term of Theorem 3.3 is included here. The largest two, the oscillation of fβ and
+      δ⁻¹β²S_a, are of lower order than the error. The theorem's upper bound still holds.
   interior_effectivity:
     <<: &steady
-      published: slope 0
+      in_words: true
+      note: *first_order_terms
       rate: {of: history_effectivity, near: 0}
       tolerance:
         absolute: 0.1
@@ -55,14 +67,35 @@ claims:
     item: figure4_3
     key: true
     claim: In Example 4.1 the effectivity of the estimator tends to a constant.
+  estimator_reliable:
+    item: figure4_3
+    also: [figure4_5, figure4_8]
+    claim: The estimator bounds the error from above (Theorem 3.3).
+    in_words: true
+    value:
+      of: history_effectivity
+      runs: [interior, interior_mild, circle, boundary, boundary_voronoi]
+      take: min
+      at_least: 1
+    tolerance: {factor: 2.5, because: the bound has a constant of order one}
+  first_order_terms:
+    item: figure4_3
+    ours: true
+    claim: >-
+      In Example 4.1 the estimator's terms in the oscillation of fβ and in δ⁻¹β²S_a fall only with
+      the slope −1/2.
+    rate: {of: [history_part_source_flux, history_part_xi_gradient], near: -0.5}
+    tolerance: {absolute: 0.1, because: that keeps −1/2 apart from −3/4}
   convection_dominated:
     item: figure4_3
+    in_words: true
     claim: The least mesh Péclet and Karlovitz numbers are always much bigger than 1.
     value: {of: [history_min_peclet, history_min_karlovitz], take: min, at_least: 10}
     tolerance: {absolute: 0, because: '"much bigger" is read as ten times'}
 
   circle_oscillations:
     <<: &no_oscillations
+      in_words: true
       value: {of: [solution_min, solution_max], called: extreme value, at_least: 0, at_most: 1}
       tolerance:
         absolute: 0.02
@@ -100,7 +133,15 @@ claims:
   boundary_error:
     <<: *optimal
     item: figure4_8
-    claim: In Example 4.3 the SUPG error falls with the optimal slope −3/4 in the unknowns.
+    claim: In Example 4.3 the SUPG error comes to fall at least with the slope −3/4 in the unknowns.
+    note: In this decade the finest cells resolve the layers and are no longer convection dominated.
+  boundary_error_dominated:
+    item: figure4_8
+    claim: In Example 4.3 the SUPG error has the slope −3/4 while convection dominates.
+    published: slope −0.75
+    rate: {of: history_error, regime: {of: history_min_peclet, at_least: 1}, at_most: -0.75}
+    tolerance: *slope
+    note: The paper's "convection dominated regime" is read here as holding in every cell.
   boundary_effectivity:
     <<: *steady
     item: figure4_8
@@ -115,29 +156,50 @@ claims:
   skew_initial_oscillations:
     item: figure4_10
     claim: In Example 4.4 the initial solutions oscillate near the layers.
+    in_words: true
     value: {of: history_overshoot_peak, take: first, at_least: 0.02}
     tolerance: {absolute: 0, because: an overshoot begins to show in a surface plot at 2 % of the jump}
   skew_oscillations_reduced:
     item: figure4_10
     claim: In Example 4.4 refinement gradually reduces the oscillations.
     note: &stand_in >-
-      This is with the estimator as printed, on the classic data that stand in for the paper's
-      sketch and within our budget of unknowns.
-    value: {of: history_overshoot, take: last, over: {take: first}, at_most: 0.5}
+      This is on the classic data that stand in for the paper's sketch.
+    in_words: true
+    value:
+      <<: &overshoot
+        of: history_overshoot
+        take: last
+        over: {take: first}
+        called: integral of over- and undershoot over that on the initial mesh
+      at_most: 0.5
     tolerance: {absolute: 0, because: '"reduced" is read as halving the integral of over- and undershoot'}
-  skew_boundary_layer:
+  skew_peak:
     item: figure4_10
-    claim: In Example 4.4 the boundary layer is refined.
-    value: {of: boundary_size, called: least cell diameter in the layer, at_most: 0.025}
+    ours: true
+    claim: The largest single overshoot keeps its height, as the jumps in the data stay unresolved.
+    value:
+      of: history_overshoot_peak
+      take: last
+      over: {take: first}
+      called: largest overshoot over that on the initial mesh
+      near: 1
+    tolerance: {factor: 2, because: it moves with the cells around a jump}
+  skew_concentrated:
+    item: figure4_10
+    claim: In Example 4.4 the refinement is all concentrated in the layers.
+    note: *stand_in
+    in_words: true
+    value: {of: layer_share, called: share of cells in the layers, at_least: 0.9}
+    tolerance: {absolute: 0, because: '"all" is read as nine cells in ten'}
+  skew_both_layers:
+    item: figure4_10
+    claim: In Example 4.4 both the interior layer and the boundary layer at the top are refined.
+    note: *stand_in
+    in_words: true
+    value: {of: [interior_size, top_size], called: least cell diameter in a layer, at_most: 0.025}
     tolerance: &refined
       absolute: 0
       because: a layer counts as refined if a cell in it was split three times, from a diameter of 0.2
-  skew_interior_layer:
-    item: figure4_10
-    claim: In Example 4.4 the interior layer is refined.
-    note: *stand_in
-    value: {of: interior_size, called: least cell diameter in the layer, at_most: 0.025}
-    tolerance: *refined
 
   # The same runs driven by the balanced estimator, and against uniform refinement.
   balanced_interior_layer:
@@ -188,13 +250,13 @@ claims:
     item: figure4_10_balanced
     ours: true
     claim: With the balanced estimator both layers of Example 4.4 are refined.
-    value: {of: [interior_size, boundary_size], called: least cell diameter in a layer, at_most: 0.025}
+    value: {of: [interior_size, top_size, right_size], called: least cell diameter in a layer, at_most: 0.025}
     tolerance: *refined
   balanced_overshoot:
     item: figure4_10_balanced
     ours: true
     claim: With the balanced estimator the integral of over- and undershoot falls at least fivefold.
-    value: {of: history_overshoot, take: last, over: {take: first}, at_most: 0.2}
+    value: {<<: *overshoot, at_most: 0.2}
     tolerance: {absolute: 0, because: fivefold is the project's own aim}
   interior_adaptive_gain:
     <<: &gain

@@ -37,8 +37,7 @@ series:
         <<: &extremes
           solution_max: {take: max, of: solution}
           solution_min: {take: min, of: solution}
-        layer_share: {take: share, where: &line "abs(x - 0.5) < 0.05"}
-        layer_size: {take: min, of: diameter, where: *line}
+        layer_share: {take: share, where: "abs(x - 0.5) < 0.05"}
     title: ε = 10⁻¹⁰, μ = 0.4
   interior_mild:
     <<: *interior
@@ -54,8 +53,7 @@ series:
       case: cases/example4_2.yaml
       measures:
         <<: *extremes
-        layer_share: {take: share, where: &ring "abs(sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.25) < 0.02"}
-        layer_size: {take: min, of: diameter, where: *ring}
+        layer_share: {take: share, where: "abs(sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.25) < 0.02"}
     title: ε = 10⁻⁶, μ = 0.6
   circle_uniform: {<<: *circle, title: Uniform, set: *uniform}
 
@@ -64,8 +62,7 @@ series:
       case: cases/example4_3.yaml
       measures:
         <<: *extremes
-        layer_share: {take: share, where: &walls "x > 0.98 or y > 0.98"}
-        layer_size: {take: min, of: diameter, where: *walls}
+        layer_share: {take: share, where: "x > 0.98 or y > 0.98"}
     title: Distorted squares
   boundary_voronoi:
     <<: *boundary
@@ -81,10 +78,9 @@ series:
         <<: *extremes
         layer_share: {take: share, where: "abs(y - x - 0.2) < 0.05 or x > 0.98 or y > 0.98"}
         # The interior layer, away from the jump where it starts and the wall where it ends.
-        interior_share: {take: share, where: &skew_line "abs(y - x - 0.2) < 0.05 and abs(x - 0.4) < 0.2"}
-        interior_size: {take: min, of: diameter, where: *skew_line}
-        boundary_share: {take: share, where: &outflow "x > 0.9 and abs(y - 0.5) < 0.3"}
-        boundary_size: {take: min, of: diameter, where: *outflow}
+        interior_size: {take: min, of: diameter, where: "abs(y - x - 0.2) < 0.05 and abs(x - 0.4) < 0.2"}
+        top_size: {take: min, of: diameter, where: "y > 0.9 and abs(x - 0.9) < 0.07"}
+        right_size: {take: min, of: diameter, where: "x > 0.9 and abs(y - 0.5) < 0.3"}
     title: Distorted hexagons
   skew_squares: {<<: *skew, title: Squares, mesh: {family: squares, size: 8}}
 

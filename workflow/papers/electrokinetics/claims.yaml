@@ -32,6 +32,9 @@ claims:
           the meshes are not published, and cells a quarter wider make an error of order 2 about
           1.5 times larger
       unpublished: the meshes
+      note: >-
+        These errors also led us to read h = 1/N as 2N cells a side, so they do not confirm that
+        reading independently.
     item: table1
     given: [table1_rates]
   table1_flow:
@@ -40,9 +43,9 @@ claims:
       printed: {of: [velocity_h1, pressure_l2]}
       tolerance: *meshes
       unpublished: the stabilisation constants and forms
-      note: The sensitivity study shows how much of the gap the constants that we tried can close.
+      note: The sensitivity study shows how far the constant in τ moves these errors.
     item: table1
-    also: [sensitivity_stabilization]
+    also: [sensitivity_tau, sensitivity_stabilization]
     key: true
     given: [table1_rates]
   table1_iterations:
@@ -105,7 +108,8 @@ claims:
   saving_k1:
     item: table5
     also: [table5_example1]
-    claim: For k = 1 virtual elements need about 43 % fewer unknowns than Taylor–Hood elements.
+    claim: For k = 1 virtual elements need about 43 % fewer unknowns than Taylor–Hood (Section 5.4).
+    note: The measured saving is larger than the paper's. The paper says that it depends on the mesh.
     value: {of: saving, runs: triangles-k1-40, near: 0.43}
     tolerance: &saving
       absolute: 0.05
@@ -115,7 +119,10 @@ claims:
   saving_k2:
     item: table5
     also: [table5_example1]
-    claim: For k = 2 virtual elements need about 15 % fewer unknowns than Taylor–Hood elements.
+    claim: For k = 2 virtual elements need about 15 % fewer unknowns than Taylor–Hood (Section 5.4).
+    note: >-
+      The paper says that the saving depends on the mesh. On polygons, against Taylor–Hood elements
+      on their triangulation, it is far larger: see the table for the nanopore.
     value: {of: saving, runs: triangles-k2-40, near: 0.15}
     tolerance: *saving
   ease_of_use:
@@ -125,10 +132,15 @@ claims:
       elements.
     unchecked: {because: The table compares the two in words and names no quantity.}
 
+  mesh_shapes:
+    item: figure1
+    claim: The errors are computed on the four kinds of mesh that the figure shows.
+    unchecked: {because: "The meshes are not published, so ours are built from their description."}
   h_as_diameter:
     item: figure1
     also: [sensitivity_h]
-    claim: The meshes have a largest cell diameter h = 1/N, which takes about 2N cells a side.
+    ours: true
+    claim: With 2N cells a side our meshes have the paper's largest cell diameter, h = 1/N.
     value: {of: h_max, runs: [hexagons, nonconvex, composite, lshape], over: {of: h}, near: 1}
     tolerance:
       factor: 1.5
@@ -140,38 +152,30 @@ claims:
     floor: {of: potential_h1, runs: hexagons_n, table: table1}
     tolerance: *meshes
     note: The paper defines h as the largest diameter, so this rules out a reading, not a result.
-  stabilization_matters:
-    item: sensitivity_stabilization
+  tau_spans_printed:
+    item: sensitivity_tau
     ours: true
-    claim: On every mesh the velocity's error moves by half or more with the unpublished constant in τ.
-    value:
-      <<: &hundredfold
-        runs: tau_large
-        over: {runs: tau_small}
-        called: error with τ × 10 over that with τ × 0.1
-      of: velocity_h1
-      at_least: 1.5
-    tolerance:
-      absolute: 0
-      because: 1.5 is the factor that printed errors are held to
-  tau_closes_gap:
-    item: sensitivity_stabilization
-    ours: true
-    claim: For k = 2 the largest τ that we tried gives the printed errors of velocity and pressure.
-    printed:
-      of: [velocity_h1, pressure_l2]
-      runs: [tau_large-k2-10, tau_large-k2-20, tau_large-k2-40]
-    tolerance: *meshes
+    key: true
+    claim: The unpublished constant in τ alone can account for the printed errors of velocity and pressure.
+    printed: {of: [velocity_h1, pressure_l2], enclosed: true}
+    tolerance: {factor: 1, because: a printed value must lie between two computed ones}
+    note: No one constant gives the printed errors of both orders; k = 2 takes a far larger one.
   potential_insensitive:
-    item: sensitivity_stabilization
+    item: sensitivity_tau
     ours: true
     claim: The potential's error does not depend on the constant in τ.
-    value: {<<: *hundredfold, of: potential_h1, near: 1}
+    value:
+      of: potential_h1
+      runs: tau_largest
+      over: {runs: tau_small}
+      called: error with the largest τ over that with the least
+      near: 1
     tolerance: {absolute: 0.05, because: the flow reaches the potential only through a small velocity}
 
   pore_meshes:
     item: figure2
-    claim: Both pores are meshed with 18,000 Voronoi cells.
+    ours: true
+    claim: As in the paper, both pores are meshed with 18,000 Voronoi cells.
     value: {of: cells, runs: [t_weak, curved_weak], near: 18000}
     tolerance: {absolute: 500, because: the count is given to the nearest thousand}
   curved_geometry:
@@ -182,6 +186,7 @@ claims:
   eddies_k1:
     <<: &eddies
       claim: The flow recirculates near the obstacles, in each of the four pockets.
+      in_words: true
       tolerance:
         absolute: 0
         because: closed streamlines that cover 1 nm² show in a picture of the whole pore
@@ -194,6 +199,7 @@ claims:
     item: figure3
     also: [figure4]
     claim: For k = 1 the velocity has a singularity near (±6, 1), which k = 2 suppresses.
+    in_words: true
     value:
       of: corner_speed
       over: {runs: t_weak}
@@ -213,11 +219,14 @@ claims:
   pressure_drop:
     item: figure4
     claim: The pressure drops from the inlet to the outlet.
+    in_words: true
     value: {of: centre_pressure_drop, at_least: 0}
     tolerance: {absolute: 0, because: only the sign is claimed}
   plug_flow:
     item: figure4
     claim: The core of the channel carries an electro-osmotic plug flow.
+    in_words: true
+    note: The computed profile across the throat is a parabola, as the prescribed inflow drives it.
     value:
       of: line_throat_velocity_y
       runs: [t_weak, t_strong]
@@ -251,9 +260,22 @@ claims:
       absolute: 0.02
       because: the methods have different meshes, and re-entrant corners slow both
 
-  no_oscillations:
+  no_corner_singularity:
     item: figure5
-    claim: With the strong field the solution shows no oscillations.
+    claim: With the strong field the flow has no singularity at the corners of the obstacles.
+    in_words: true
+    value:
+      of: tip_speed
+      over: {of: throat_speed}
+      called: top speed near these corners over that in the throat
+      at_most: 1
+    tolerance:
+      absolute: 0
+      because: a spike that stands out in a picture of the speed passes that of the main stream
+  potential_bounded:
+    item: figure5
+    claim: With the strong field the potential shows no oscillations.
+    in_words: true
     value: {of: [potential_min, potential_max], called: extreme potential, at_least: 0, at_most: 2}
     tolerance:
       absolute: 0.04
@@ -263,6 +285,7 @@ claims:
   recirculation_intensifies:
     item: figure5
     claim: The tenfold field intensifies the recirculation.
+    in_words: true
     value:
       of: [eddy_upper_left, eddy_upper_right, eddy_lower_left, eddy_lower_right]
       sum: true
@@ -276,12 +299,13 @@ claims:
     value: {of: peak_speed, over: {runs: t_weak}, called: growth of the top speed, near: 10}
     tolerance: {factor: 2, because: the statement is qualitative}
     note: >-
-      The inflow is prescribed and does not grow with the field. The claim before this one gives
-      the growth of the eddies alone.
+      The inflow is prescribed and does not grow with the field. The flux around the eddies, which
+      the field alone drives, does grow about tenfold.
 
   curved_smaller_eddies:
     item: figure6
     claim: Curved obstacles have smaller recirculation zones than T-shaped ones.
+    in_words: true
     value:
       of: *areas
       sum: true
@@ -293,6 +317,7 @@ claims:
   curved_smaller_loss:
     item: figure6
     claim: Curved obstacles lose less pressure than T-shaped ones.
+    in_words: true
     value:
       of: centre_pressure_drop
       runs: curved_weak

@@ -69,6 +69,8 @@ series:
     title: τ × 0.1
     set: {method: {tau: 0.001}}
   tau_large: {<<: *coarse, title: τ × 10, set: {method: {tau: 0.1}}}
+  tau_larger: {<<: *coarse, title: τ × 300, set: {method: {tau: 3}}}
+  tau_largest: {<<: *coarse, title: "τ × 10,000", set: {method: {tau: 100}}}
   grad_div_small: {<<: *coarse, title: δ × 0.1, set: {method: {grad_div: 0.1}}}
   grad_div_large: {<<: *coarse, title: δ × 10, set: {method: {grad_div: 10}}}
   projector_k: {<<: *coarse, title: Projector of degree k, set: {method: {pressure_projector: k}}}
@@ -86,8 +88,11 @@ series:
       quick: {mesh: {cells: 400}}
       measures: &flow
         peak_speed: {take: max, of: velocity}
-        pressure_max: {take: max, of: pressure}
-        pressure_min: {take: min, of: pressure}
+        throat_speed: {take: max, of: velocity, where: "abs(y) < 1"}
+        tip_speed:
+          take: max
+          of: velocity
+          where: "(abs(abs(x) - 2) - 1)^2 + (abs(y) - 5)^2 < 0.25"
         potential_max: {take: max, of: potential}
         potential_min: {take: min, of: potential}
         corner_speed: {take: max, of: velocity, where: "(abs(x) - 6)^2 + (y - 1)^2 < 1"}
@@ -211,16 +216,24 @@ tables:
       centre_velocity_deviation: Δ velocity
       centre_potential_deviation: Δ potential
     choices: [taylor_hood, pore]
-  sensitivity_stabilization:
-    title: Sensitivity to the stabilisation
+  sensitivity_tau:
+    <<: &sensitivity
+      levels: 3
+      columns: [order, h, velocity_h1, pressure_l2, potential_h1, iterations]
+      compare_with: table1
+      choices: [stabilization]
+    title: Sensitivity to τ
     caption: >-
-      Example 1 on distorted hexagons. The first series has the default constants, and each of
-      the others changes one setting.
-    series: [hexagons, tau_small, tau_large, grad_div_small, grad_div_large, projector_k]
-    levels: 3
-    columns: [order, h, velocity_h1, pressure_l2, potential_h1, iterations]
-    compare_with: table1
-    choices: [stabilization]
+      Example 1 on distorted hexagons, with the default constant in the pressure stabilisation
+      (first series) and with multiples of it.
+    series: [hexagons, tau_small, tau_large, tau_larger, tau_largest]
+  sensitivity_stabilization:
+    <<: *sensitivity
+    title: Sensitivity to δ and the projector
+    caption: >-
+      Example 1 on distorted hexagons. The first series has the default settings, and each of
+      the others changes one.
+    series: [hexagons, grad_div_small, grad_div_large, projector_k]
   sensitivity_h:
     title: The two readings of h
     caption: >-
