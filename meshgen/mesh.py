@@ -17,7 +17,7 @@ from meshgen.repairs import mend
 from meshgen.triangulation import triangulate
 from meshgen.validation import validate
 
-Where = str | Callable[[Floats, Floats], Any]
+Where = str | Callable[[Floats, Floats], Any] | list["Where"] | tuple["Where", ...]
 
 _CHUNK_POINTS = 16_384
 
@@ -79,10 +79,15 @@ class Mesh(Polygons):
         return frozen(np.repeat(np.arange(self.n_cells), self.cell_sizes - 2))
 
     def select(self, where: Where) -> Ints:
-        """Numbers of boundary edges: "all", a name, or a condition on their midpoints' x and y."""
+        """Numbers of boundary edges: "all", a name, a condition on their midpoints' x and y, or
+        a list of those."""
+        if isinstance(where, list | tuple):
+            return np.unique(np.concatenate([np.empty(0, int), *map(self.select, where)]))
         if callable(where):
             x, y = rows(self.edge_midpoints, self.boundary_edges).T
             return self.boundary_edges[np.broadcast_to(np.asarray(where(x, y), bool), x.shape)]
+        if not isinstance(where, str):
+            raise InputError(f"a boundary is a name or a function of x and y, not {where!r}")
         if where == "all":
             return self.boundary_edges
         if where not in self.boundaries:

@@ -16,9 +16,9 @@ def _exp(exponent: Array, *, out: Array) -> None:
     if not np.min(exponent) < _LEAST_EXPONENT:
         np.exp(exponent, out=out)
         return
-    large = exponent >= _LEAST_EXPONENT
-    np.exp(np.where(large, exponent, 0.0), out=out)
-    out *= large
+    tiny = exponent < _LEAST_EXPONENT
+    np.exp(exponent, out=out, where=~tiny)
+    np.copyto(out, 0.0, where=tiny)
 
 
 def _where(condition: Array, chosen: Array, otherwise: Array, *, out: Array) -> None:

@@ -157,6 +157,13 @@ def test_overrides_merge_delete_and_replace(tmp_path):
     assert (replaced.options, replaced.boundaries) == ({"cells": 9}, {"in": ["left"]})
 
 
+@pytest.mark.parametrize("levels", [{"cells": [5, 9]}, {"file": ["a.off"]}, {"size": [7]}])
+def test_an_override_replaces_the_levels_of_a_study_and_keeps_its_orders(tmp_path, levels):
+    path = tmp_path / "case.yaml"
+    path.write_text(f"{CLEAN}\nstudy: {{order: [1, 2], size: [2, 4]}}\n", encoding="utf-8")
+    assert load_case(path, {"study": levels}).content["study"] == {"order": [1, 2]} | levels
+
+
 def test_the_published_schema_is_current():
     published = json.loads((ROOT / "docs/case.schema.json").read_text(encoding="utf-8"))
     assert published == json_schema(), "run: vemsolve schema -o docs/case.schema.json"

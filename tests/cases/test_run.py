@@ -146,3 +146,27 @@ def test_a_study_of_files_runs_from_coarse_to_fine(case, tmp_path):
 def test_study_refusals(case, keys, message):
     with pytest.raises(InputError, match=message):
         run_study(case(**{"exact": {"solution": "x"}, "study": {"size": [2]}, **keys}))
+
+
+@pytest.mark.parametrize("width", [1e-4, 1e-6, 1e-8, 1e-10])
+def test_the_error_of_an_unresolved_layer_is_that_of_its_gradient(case, width):
+    layer = case(
+        parameters={"diffusion": width, "transport": [1, 0]},
+        exact={"solution": "x - exp((x - 1)/diffusion)"},
+    )
+    error = run_case(layer).summary["errors"]["solution_h1"]
+    assert error == pytest.approx((2 * width) ** -0.5, rel=2e-3)
+
+
+@pytest.mark.parametrize("distance", ["x", "1 - x", "1 - y"])
+def test_a_singular_load_is_integrated_on_whichever_wall_it_lies(case, distance):
+    # With no flux, the mean of the solution of −Δu + u = f is that of f.
+    singular = case(
+        parameters={"diffusion": 1, "reaction": 1}, source={"solution": f"1/sqrt({distance})"}
+    )
+    assert run_case(singular).solution["solution"].cell_means.mean() == pytest.approx(2, rel=1e-4)
+
+
+def test_an_overflow_in_a_derived_load_is_traced_to_the_exact_solution(case):
+    with pytest.raises(InputError, match=r"exact\.solution: the load derived from it .* tanh"):
+        run_case(case(exact={"solution": "1/(1 + exp((x - 0.5)/5e-4))"}))

@@ -183,3 +183,39 @@ def test_slip_walls_hold_the_fluid_in_a_square_but_not_in_a_disc():
     assert stirred.solve(meshgen.squares(4)).flux("all") == pytest.approx(0)
     with pytest.raises(vs.InputError, match="it can spin"):
         stirred.solve(meshgen.voronoi(50, "disk"))
+
+
+@pytest.mark.parametrize("flow", FLOWS)
+def test_a_slip_wall_lets_nothing_through_where_it_meets_a_given_velocity(flow):
+    diffuser = meshgen.voronoi(40, "POLYGON ((0 0, 4 0, 4 2, 0 1, 0 0))")
+    conditions = [vs.Slip("all"), vs.Value("left", (1, 0)), vs.Outflow("right")]
+    solution = flow(boundary={"velocity": conditions}).solve(diffuser)
+    assert solution.flux(lambda a, b: (a > 0) & (a < 4)) == pytest.approx(0, abs=1e-12)
+    assert solution.flux("right") == pytest.approx(1, abs=1e-7)
+
+
+def test_a_cavity_with_slip_walls_beside_its_lid_stays_divergence_free():
+    conditions = [vs.Slip(["left", "right"]), vs.Value("top", (1, 0))]
+    solution = vs.Brinkman(boundary={"velocity": conditions}).solve(meshgen.hexagons(5))
+    assert solution.diagnostics["divergence"] < 1e-12
+
+
+@pytest.mark.parametrize(("order", "warned"), [(1, True), (2, False)])
+def test_a_velocity_that_is_mere_pollution_by_the_pressure_earns_a_warning(caplog, order, warned):
+    tank = vs.NavierStokes(viscosity=1e-3, source={"velocity": (0, -9810)})
+    speed = abs(tank.solve(meshgen.hexagons(6), order)["velocity"].vertex_values).max()
+    assert (speed > 1e-6) == ("pollutes" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(("cells", "warned"), [(1, True), (4, False)])
+def test_an_opening_without_a_free_node_earns_a_warning(caplog, cells, warned):
+    conditions = [vs.Flux("left", (1, 0)), vs.Outflow("right")]
+    solution = vs.NavierStokes(boundary={"velocity": conditions}).solve(meshgen.squares(cells), 1)
+    assert (solution.flux("right") == 0) == ("nothing can flow" in caplog.text) == warned
+
+
+def test_the_first_guess_at_order_1_gives_no_advice_to_a_solve_at_order_2(caplog):
+    conditions = [vs.Value("left", parabola), vs.Outflow("right")]
+    flow = vs.NavierStokes(density=1, boundary={"velocity": conditions})
+    assert flow.solve(meshgen.squares(1), 2).flux("right") == pytest.approx(2 / 3)
+    assert "order 2" not in caplog.text

@@ -53,6 +53,11 @@ def test_rates():
     assert np.isnan(fitted_rate(h[2:], errors[2:]))
 
 
+def test_meshes_of_one_size_but_for_round_off_have_no_rate():
+    sizes, errors = [0.1, 0.1 * (1 - 1e-9)], [0.3, 0.2]
+    assert np.isnan([*rates(sizes, errors), fitted_rate(sizes, errors)]).all()
+
+
 def test_rates_follow_the_nominal_h_within_each_order():
     runs = [(order, h) for h in (0.5, 0.25) for order in (1, 2)]
     summaries = [{"order": k, "h": 9, "errors": {"solution_h1": h**k}} for k, h in runs]

@@ -20,23 +20,34 @@ from vemsolve.data import Exact
 
 MAX_BYTES = 1_000_000
 _FIELDS_WITH_LOADS = ("solution", "velocity", "potential")
+_LEVELS = ("size", "cells", "file")
 
 
 def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file, after merging `overrides` into it key by key.
 
     An override of None removes its key. A `mesh` of another family, or a mesh file, replaces
-    the file's mesh but keeps its `boundaries`.
+    the file's mesh but keeps its `boundaries`. A study's `size`, `cells` or `file` replaces the
+    one that the file has.
     """
     content, places = read_yaml(read_text(path, MAX_BYTES), fspath(path))
     if overrides and isinstance(content, dict):
-        content = _merged(_without_replaced_mesh(content, overrides), overrides)
+        content = _overridden(content, overrides)
     return read_case(content, places, Path(path).parent)
 
 
 def overridden(case: Case, overrides: Mapping[str, Any]) -> Case:
-    content = _merged(_without_replaced_mesh(dict(case.content), overrides), overrides)
+    content = _overridden(dict(case.content), overrides)
     return read_case(content, case.places, case.folder)
+
+
+def _overridden(content: dict[str, Any], overrides: Mapping[str, Any]) -> Any:
+    content = _without_replaced_mesh(content, overrides)
+    old, new = content.get("study"), overrides.get("study")
+    levels = isinstance(new, Mapping) and any(new.get(key) is not None for key in _LEVELS)
+    if levels and isinstance(old, dict):
+        content = content | {"study": {key: old[key] for key in old if key not in _LEVELS}}
+    return _merged(content, overrides)
 
 
 def _merged(old: Any, new: Any) -> Any:

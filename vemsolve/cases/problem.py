@@ -58,6 +58,13 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
 
 def placed(error: InputError, case: Case) -> InputError:
     """A problem's refusal, with the line of the parameter that it begins with."""
+    for field in case.source.keys() - (case.content.get("source") or {}).keys():
+        if (cause := str(error).removeprefix(f"the source of {field} ")) != str(error):
+            return case.places.refusal(
+                ("exact", field),
+                f"the load derived from it {cause}. If an exponential overflows there, write "
+                "the formula with tanh or with exponents that are not positive",
+            )
     subject = str(error).partition(" ")[0]
     line = "".join(f":{n}" for n in case.places.marks.get(("parameters", subject), ()))
     return InputError(f"{case.places.source}{line}: {error}")

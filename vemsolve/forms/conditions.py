@@ -1,17 +1,14 @@
 """Boundary conditions, and the edges that each of them ends up governing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from meshgen.mesh import Mesh
+from meshgen.mesh import Mesh, Where
 from vemsolve.data import Data, IntArray
 from vemsolve.errors import InputError
-
-# "all", a name that the mesh carries, or a condition in x and y tested at edge midpoints.
-Where: TypeAlias = str | Callable[..., Any]
 
 
 @dataclass(frozen=True)

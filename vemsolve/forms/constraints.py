@@ -73,15 +73,14 @@ def constrain(
         nodes, points = space.edge_nodes(edges)
         dofs = space.node_dofs(nodes)
         fixed[dofs], values[dofs] = True, evaluate(data, *points)
-    if space.kind == "divergence-free" or (keep_fluxes and space.order > 1):
-        for data, edges in given:
-            _match_fluxes(space, data, edges, values)
     walls = edges_of(parts, Slip)
-    if not len(walls):
-        return Constraints(fixed, values)
-    if not space.shape:
+    if len(walls) and not space.shape:
         raise InputError("slip applies to a vector field only")
-    return _with_slip(space, walls, fixed, values)
+    if space.kind == "divergence-free" or (keep_fluxes and space.order > 1):
+        # A value that wins at the end of a slip wall would leak through the wall's last edge.
+        for data, edges in [*given, ([0.0, 0.0], walls)]:
+            _match_fluxes(space, data, edges, values)
+    return _with_slip(space, walls, fixed, values) if len(walls) else Constraints(fixed, values)
 
 
 def data_fluxes(space: Space, data: Data, edges: IntArray) -> FloatArray:

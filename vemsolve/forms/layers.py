@@ -25,12 +25,20 @@ SAMPLES = 5
 PATCHES_PER_CHUNK = 2048
 MAX_PATCHES_PER_BATCH = 2**19
 MAX_DEPTH = 40
+# Samples keep this share of a patch's width from its rim, and no less than coordinates can
+# resolve, so that a jump along an edge or a singular corner is not sampled.
+INSET = 5e-10
+# In units of that resolution: a narrower patch is not halved again.
+NARROWEST = 64
 # Patches wider than this share of the domain are searched in halves, so that no ridge hides
 # between their samples. A cell in which that search finds nothing keeps its plain rule.
 COARSEST = 1 / 100
 # Times the tolerance: roughness is ignored below these shares of the data's integral over the
 # cell, and of their typical size. The first ends the refinement at a true jump.
 SHARE_OF_CELL, SHARE_OF_TYPICAL = 1e-3, 1e-4
+
+# For each direction, the corner that lies across from each corner.
+_ACROSS = ([1, 0, 3, 2], [3, 2, 1, 0])
 
 
 def resolve_layers(
@@ -47,11 +55,11 @@ def resolve_layers(
     data, levels = zip(*varying, strict=True)
     typical = sum(_typical_size(batch, data) for batch in space.batches) / space.mesh.area
     floor = np.maximum(SHARE_OF_TYPICAL * tolerance * np.asarray(typical), levels)[:, None]
-    widest = COARSEST * space.mesh.diameter
+    widest, resolution = COARSEST * space.mesh.diameter, space.mesh.resolution
     return [
         piece
         for index, batch in enumerate(space.batches)
-        for piece in _subdivide(index, batch, data, tolerance, floor, widest)
+        for piece in _subdivide(index, batch, data, tolerance, floor, widest, resolution)
     ]
 
 
@@ -68,8 +76,6 @@ def _typical_size(batch: Batch, data: Sequence[Data]) -> FloatArray:
 def _probe() -> tuple[FloatArray, FloatArray, FloatArray]:
     """Shape functions at the samples, their weights, and the map to Legendre modes."""
     points, weights = lobatto(SAMPLES)
-    # Just inside the rim, so that a jump along an edge or a singular corner is not sampled.
-    points = 0.5 + (points - 0.5) * (1 - 1e-9)
     modes = np.linalg.inv(legendre.legvander(2 * points - 1, SAMPLES - 1))
     return bilinear_shapes(points), np.outer(weights, weights).ravel(), np.kron(modes, modes)
 
@@ -94,6 +100,7 @@ def _subdivide(
     tolerance: float,
     floor: FloatArray,
     widest: float,
+    resolution: float,
 ) -> Region:
     cells = len(batch.cells)
     patches = batch.patches
@@ -105,15 +112,16 @@ def _subdivide(
     kept_patches = []
     for depth in range(MAX_DEPTH + 1):
         areas = patch_jacobians(patches) @ np.full(4, 0.25)
-        size, variation, *tails = _roughness(patches + batch.centroids[:, rows, None], data)
+        widths = _widths(patches)
+        inside = _inset(patches, np.clip(resolution / widths, INSET, 0.25))
+        size, variation, *tails = _roughness(inside + batch.centroids[:, rows, None], data)
         mass = settled_mass + [np.bincount(rows, part * areas, cells) for part in size]
         threshold = np.maximum(tolerance * variation, floor)
         negligible = SHARE_OF_CELL * tolerance * mass[:, rows]
         rough = np.array([(tail > threshold) & (tail * areas > negligible) for tail in tails])
-        halve = np.asarray(rough.any(axis=1))
+        halve = rough.any(axis=1) & (widths > NARROWEST * resolution)
         subdivided[rows[halve[0] | halve[1]]] = True
-        if batch.diameters.max() > widest:
-            halve |= _widths(patches) > widest
+        halve |= widths > widest
         split = halve[0] | halve[1]
         count = sum(map(len, kept_rows)) + len(rows) + 3 * split.sum()
         if split.any() and (depth == MAX_DEPTH or count > MAX_PATCHES_PER_BATCH):
@@ -138,18 +146,26 @@ def _subdivide(
 
 
 def _widths(patches: FloatArray) -> FloatArray:
-    lengths = np.hypot(*(np.roll(patches, -1, axis=2) - patches))
-    return np.maximum(lengths[:, :2], lengths[:, 2:]).T
+    along_x, along_y = np.roll(patches, -1, axis=2) - patches
+    squares = along_x**2 + along_y**2
+    return np.sqrt(np.maximum(squares[:, :2], squares[:, 2:]).T)
+
+
+def _inset(patches: FloatArray, shares: FloatArray) -> FloatArray:
+    """The patches, drawn in from their rims by a share (2, patches) in each direction."""
+    for share, across in zip(shares, _ACROSS, strict=True):
+        patches = patches + share[:, None] * (patches[:, :, across] - patches)
+    return patches
 
 
 def _halved(patches: FloatArray, halve: BoolArray) -> tuple[FloatArray, IntArray]:
     """The patches cut in the marked directions, and the parent of each."""
     parents = np.arange(patches.shape[1])
     near_halves = np.array([[1, 0, 0, 1], [1, 1, 0, 0]], dtype=bool)
-    for direction, opposite in enumerate(([1, 0, 3, 2], [3, 2, 1, 0])):
+    for direction, across in enumerate(_ACROSS):
         cut = halve[direction, parents]
         whole = patches[:, cut]
-        middle = (whole + whole[:, :, opposite]) / 2
+        middle = (whole + whole[:, :, across]) / 2
         near = near_halves[direction]
         halves = [np.where(near, whole, middle), np.where(near, middle, whole)]
         patches = np.concatenate([patches[:, ~cut], *halves], axis=1)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from vemsolve.data import FloatArray
@@ -31,10 +31,11 @@ def _plot_curves(ax: Axes, x: ArrayLike, curves: Mapping[str, ArrayLike], **styl
     left, right = ax.get_xlim()
     if right < 100 * left:
         # Matplotlib's own labels between decades run into one another.
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if right > 3 * left else MaxNLocator(nbins=3)
+        )
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        if right > 3 * left:
-            ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def plot_convergence(

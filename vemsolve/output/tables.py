@@ -29,6 +29,8 @@ class Math:
 Cell: TypeAlias = str | float | Math | None
 
 _NO_VALUE = "–"
+# Meshes whose h differ by no more than this share have no rate between them.
+_SAME_SIZE = 1e-4
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi"
 _GREEK += (
     " pi rho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
@@ -192,14 +194,15 @@ def rates(h: ArrayLike, errors: ArrayLike) -> FloatArray:
     """The order of convergence from each run to the next; NaN first, and where there is none."""
     with np.errstate(all="ignore"):
         sizes, values = (np.log(np.asarray(column, dtype=float)) for column in (h, errors))
-        slopes = np.diff(values, prepend=np.nan) / np.diff(sizes, prepend=np.nan)
-    return np.where(np.isfinite(slopes), slopes, np.nan)
+        steps = np.diff(sizes, prepend=np.nan)
+        slopes = np.diff(values, prepend=np.nan) / steps
+    return np.where(np.isfinite(slopes) & (abs(steps) > _SAME_SIZE), slopes, np.nan)
 
 
 def fitted_rate(h: ArrayLike, errors: ArrayLike) -> float:
     """The least-squares slope of log error against log h; NaN if fewer than two runs give one."""
     sizes, values = np.asarray(h, dtype=float), np.asarray(errors, dtype=float)
     usable = (values > 0) & np.isfinite(values)
-    if len(np.unique(sizes[usable])) < 2:
+    if not (usable.any() and np.ptp(np.log(sizes[usable])) > _SAME_SIZE):
         return math.nan
     return float(np.polyfit(np.log(sizes[usable]), np.log(values[usable]), 1)[0])

@@ -90,7 +90,7 @@ def report(summary: Mapping[str, Any]) -> str:
         ]
     for probe in summary["probes"][:10]:
         values = (f"{name} {_figures(v)}" for name, v in probe.items() if name not in ("x", "y"))
-        rows.append((f"at {_figures([probe['x'], probe['y']])}", ", ".join(values)))
+        rows.append((f"at ({probe['x']:.12g}, {probe['y']:.12g})", ", ".join(values)))
     width = max(len(name) for name, _ in rows)
     lines = [f"  {name:{width}}  {value}" for name, value in rows]
     return "\n".join([summary["title"] or summary["problem"], *lines])

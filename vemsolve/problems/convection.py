@@ -1,14 +1,15 @@
 """−div(ε∇y) + β·∇y + δy = f, stabilised by SUPG where there is transport."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from meshgen.errors import unknown
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, Shape, checked, evaluate, is_zero
+from vemsolve.data import Data, FloatArray, Shape, checked, evaluate, is_constant, is_zero
 from vemsolve.forms.assembly import (
     Form,
     Over,
@@ -108,8 +109,6 @@ class ConvectionDiffusion(Problem):
             if getattr(self, name) is not None:
                 checked(name, getattr(self, name), require="positive")
         source = self._source("solution")
-        # A layer too thin to show in the load still shows as a jump of the solution.
-        layered = [source, *(exact.value for exact in self._exact.values())]
         diffusion = checked("diffusion", self.diffusion, require="positive")
         # The load derived from a harmonic function is round-off, which is rough at every scale.
         mesh = space.mesh
@@ -126,8 +125,18 @@ class ConvectionDiffusion(Problem):
             delta0=self.supg_delta0 or space.order,
             c_tau=self.supg_c_tau,
             recipe=self.stabilization,
-            layers=resolve_layers(space, layered, self.quadrature_tolerance, [noise]),
+            layers=resolve_layers(
+                space, [source, *self._exact_layers()], self.quadrature_tolerance, [noise]
+            ),
         )
+
+    def _exact_layers(self) -> Iterator[Data]:
+        """A layer too thin to show in the load still shows as a jump of the solution. One that
+        adds next to nothing to the solution's integral may still hold all of its gradient's."""
+        for exact in self._exact.values():
+            yield exact.value
+            if exact.gradient is not None and not is_constant(exact.gradient):
+                yield partial(_squared, exact.gradient)
 
     def _scheme_of(self, solution: Solution) -> tuple[Supg, Field]:
         field = solution["solution"]
@@ -172,3 +181,8 @@ class ConvectionDiffusion(Problem):
 
         peak = max(field.vertex_values.max() - high, low - field.vertex_values.min(), 0)
         return {"overshoot": integrate(excess, field.space).sum(), "overshoot_peak": peak}
+
+
+def _squared(vector: Data, x: FloatArray, y: FloatArray) -> FloatArray:
+    first, second = evaluate(vector, x, y)
+    return first**2 + second**2

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -11,7 +11,10 @@ from meshgen.errors import unknown
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, Shape, checked, is_zero
 from vemsolve.errors import SolveError
+from vemsolve.forms.assembly import integrate
+from vemsolve.forms.context import Cell
 from vemsolve.forms.norms import project_onto
+from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.equal_order import EqualOrderFlow
 from vemsolve.problems.flow_problem import FlowProblem, divergence
 from vemsolve.problems.flow_system import FlowSystem
@@ -24,6 +27,8 @@ logger = logging.getLogger(__name__)
 
 # A first guess need be no closer than this.
 GUESS_TOLERANCE = 0.03
+# A velocity whose divergence is this share of its gradient earns a warning.
+POLLUTED = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +50,7 @@ class NavierStokes(FlowProblem):
         system = self._system(mesh, order, clock)
         state, iterations = self._iterate(system)
         fields = system.fields(state)
+        self._check_pollution(*fields[:2])
         return Solution(
             mesh,
             dict(zip(self.FIELDS, fields, strict=True)),
@@ -54,6 +60,22 @@ class NavierStokes(FlowProblem):
             diagnostics={"divergence": divergence(fields[0])},
             seconds=clock.seconds(),
         )
+
+    def _check_pollution(self, velocity: Field, pressure: Field) -> None:
+        """The stabilisation turns a large pressure into a velocity that is mostly divergence."""
+
+        def stresses(cell: Cell) -> list[Tensor]:
+            u, mu = cell.known(velocity), cell.mean(cell.at(self._viscosity))
+            return [square(mu * u.div), square(mu * u.grad), square(cell.known(pressure).value)]
+
+        spurious, viscous, level = np.sqrt(integrate(stresses, velocity.space).sum(axis=1))
+        if spurious > max(POLLUTED * viscous, 1e-8 * level):
+            logger.warning(
+                "the divergence is %.0f%% of the velocity's gradient, so the pressure pollutes the "
+                "velocity: raise the order, refine the mesh, or take any hydrostatic part out of "
+                "the source",
+                100 * spurious / viscous,
+            )
 
     def _iterate(self, system: FlowSystem) -> tuple[FloatArray, int]:
         if not is_zero(self.density):
@@ -74,6 +96,7 @@ class NavierStokes(FlowProblem):
         guessing = 0
         if system.flow.space.order > 1 and not is_zero(self.density):
             coarse = self._system(system.flow.space.mesh, 1, system.clock)
+            coarse = replace(coarse, boundary=replace(coarse.boundary, warns=False))
             try:
                 state, guessing = self._newton(coarse, GUESS_TOLERANCE)
                 parts = zip(

@@ -52,6 +52,7 @@ class FlowBoundary:
     parts: Parts
     viscosity: Data
     name: str = "velocity"
+    warns: bool = True  # of a mesh that is too coarse for order 1
 
     @cached_property
     def _pieces(self) -> IntArray:
@@ -99,6 +100,8 @@ class FlowBoundary:
         name = f"the boundary value of {self.name}"
         velocity = constrain(self.velocity, self.parts, name, keep_fluxes=True)
         self._check_fluxes(velocity.values)
+        if self.warns:
+            self._check_openings(velocity.fixed)
         found, first = np.unique(self._pressure_pieces, return_index=True)
         return join(
             [
@@ -148,6 +151,8 @@ class FlowBoundary:
                     edges, abs(fluxes - discrete_fluxes(self.velocity, values, edges))
                 )
                 speed += self._by_piece(edges, sizes * mesh.edge_lengths[edges])
+        slip = edges_of(self.parts, Slip)
+        lost += self._by_piece(slip, abs(discrete_fluxes(self.velocity, values, slip)))
         round_off = 1e-6 * speed + 1e-12 * self._data_scale()
         leaking = self._closed & (abs(net) > NET_FLUX_TOLERANCE * gross + round_off)
         if leaking.any():
@@ -155,10 +160,19 @@ class FlowBoundary:
                 f"the boundary values of {self.name} give a net flux of {-net[leaking][0]:.4g} "
                 "into a closed domain: balance them, or make a part of the boundary an outflow"
             )
-        if np.any((lost > 0.05 * gross + round_off) & (gross > round_off)):
+        if self.warns and np.any((lost > 0.05 * gross + round_off) & (gross > round_off)):
             logger.warning(
                 "at order 1 this mesh misses over 5%% of the flux of the given %s: use order 2",
                 self.name,
+            )
+
+    def _check_openings(self, fixed: BoolArray) -> None:
+        space = self.velocity
+        openings = (edges for c, edges in self.parts if isinstance(c, Flux | Outflow))
+        if any(fixed[space.node_dofs(space.edge_nodes(edges)[0])].all() for edges in openings):
+            logger.warning(
+                "at order 1 an open boundary has no node off the walls, so nothing can flow "
+                "through it: use order 2 or a finer mesh"
             )
 
     def _data_scale(self) -> float:

@@ -7,10 +7,9 @@ from time import perf_counter
 
 import numpy as np
 
-from meshgen.mesh import Mesh
+from meshgen.mesh import Mesh, Where
 from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
-from vemsolve.forms.conditions import Where
 from vemsolve.forms.constraints import discrete_fluxes
 from vemsolve.spaces.field import AnyField, Field
 
