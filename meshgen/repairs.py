@@ -138,26 +138,36 @@ def _merge_doubles(polygons: Polygons) -> tuple[Polygons, int]:
     return _merge_pairs(polygons, pairs[(rim[which] != near) & (gaps <= reach[near])])
 
 
-def _rounding(vertices: Floats) -> float:
+def _rounding(vertices: Floats, fewest_digits: int) -> float:
     """How far the coordinates may be off, to judge by the digits that they use."""
     largest = float(np.abs(vertices).max())
     sample = vertices[:: len(vertices) // 1000 + 1].ravel().tolist()
-    if all(value == float(np.float32(value)) for value in sample):
-        return 2e-7 * largest
-    for digits in range(6, 15):
+    bounds = [1e-14 * largest]
+    if all(map(_is_single, sample)):
+        bounds.append(2e-7 * largest)
+    leading = np.ceil(np.log10(largest))
+    for digits in range(fewest_digits, 15):
         if all(value == float(f"{value:.{digits}g}") for value in sample):
-            return 1.5 * 10.0 ** (np.ceil(np.log10(largest)) - digits)
-    return 1e-14 * largest
+            bounds.append(1.5 * 10.0 ** (leading - digits))
+    return max(bounds)
+
+
+def _is_single(value: float) -> bool:
+    """Whether it is a float32, perhaps written out as text."""
+    single = np.float32(value)
+    return abs(value - float(single)) <= 1e-8 * abs(value) or value == float(str(single))
 
 
 def _insert_hanging_nodes(polygons: Polygons) -> tuple[Polygons, int]:
     edges = polygons.boundary_edges
     ends = polygons.directed(edges)
     segments = rows(polygons.vertices, ends)
-    # Files round coordinates, which moves a node off a slanted edge.
+    # Files round coordinates, which moves a node off a slanted edge, but hardly off a level one.
     cells = polygons.edge_cells[edges, 0]
     widths = polygons.areas[cells] / np.maximum(polygons.diameters[cells], 1e-300)
-    reach = np.minimum(TOLERANCE * widths + _rounding(polygons.vertices), 1e-3 * widths)
+    slanted = (segments[:, 0] != segments[:, 1]).all(axis=1)
+    rounding = np.where(slanted, *(_rounding(polygons.vertices, digits) for digits in (4, 6)))
+    reach = np.minimum(TOLERANCE * widths + rounding, 1e-2 * widths)
     which, nodes = _near(polygons, shapely.linestrings(segments), reach, np.unique(ends))
     along = segments[which, 1] - segments[which, 0]
     offset = rows(polygons.vertices, nodes) - segments[which, 0]

@@ -42,15 +42,21 @@ def evaluate(data: Data, x: FloatArray, y: FloatArray) -> FloatArray:
     if callable(data):
         return _stack(data(x, y), x.shape)
     if is_constant(data):
-        return _constant(np.asarray(data, dtype=float), x.shape)
+        return _constant(_real(data), x.shape)
     assert isinstance(data, Sequence)
     return np.stack([evaluate(entry, x, y) for entry in data])
+
+
+def _real(values: Any) -> FloatArray:
+    if np.iscomplexobj(values):
+        raise InputError("data must be real: solve for the real and imaginary parts together")
+    return np.asarray(values, dtype=float)
 
 
 def _stack(values: Any, points: Shape) -> FloatArray:
     if isinstance(values, list | tuple):
         return np.stack([_stack(entry, points) for entry in values])
-    array = np.asarray(values, dtype=float)
+    array = _real(values)
     if array.shape[-len(points) :] != points and array.shape in _SHAPE_NAMES:
         return _constant(array, points)
     return array if array.ndim > len(points) else np.broadcast_to(array, points)
@@ -68,9 +74,9 @@ def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finit
     shapes = shapes or ((),)
     if is_constant(data):
         try:
-            constant = np.asarray(data, dtype=float)
+            constant = _real(data)
         except (TypeError, ValueError):
-            raise InputError(f"{name} must be numbers or functions of x and y") from None
+            raise InputError(f"{name} must be real numbers or functions of x and y") from None
         if constant.shape == () and constant == 0 and () not in shapes:
             constant = np.zeros(shapes[0])
         _check_shape(name, constant.shape, shapes)

@@ -104,3 +104,26 @@ ANGLES = 4 * np.pi / 5 * np.arange(5)
 def test_faulty_cells_are_refused_by_number(points, cells, message):
     with pytest.raises(InputError, match=message):
         Mesh.from_cells(points, cells)
+
+
+@pytest.mark.parametrize("height", [2 / 3, 1 / 3, 0.123456789])
+@pytest.mark.parametrize(
+    ("scale", "written"),
+    [
+        (1, "{:.4f}".format),
+        (1, "{:.5g}".format),
+        (0.01, "{:.6f}".format),
+        (1, lambda value: str(np.float32(value))),
+        (1, lambda value: f"{np.float32(value):.11e}"),
+    ],
+)
+def test_a_hanging_node_that_rounding_moved_off_its_edge_leaves_no_crack(height, scale, written):
+    points = [(0, 0), (0.3, 0), (1, 0), (1, 1), (0.7, 1), (0, 1), (0.3 + 0.4 * height, height)]
+    rounded = [[float(written(scale * value)) for value in p] for p in [*points, (1, height)]]
+    mesh = Mesh.from_cells(rounded, [[0, 1, 4, 5], [1, 2, 7, 6], [6, 7, 3, 4]])
+    assert len(mesh.boundary_edges) == 7
+
+
+def test_a_level_slit_one_digit_wide_is_not_taken_for_rounding():
+    points = [(0, 0), (1, 0), (1, 0.5), (0, 0.5), (0.2, 0.5001), (0.8, 0.5001), (0.5, 1)]
+    assert len(Mesh.from_cells(points, [[0, 1, 2, 3], [4, 5, 6]]).boundary_edges) == 7

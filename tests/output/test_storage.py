@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import meshgen
 import vemsolve
 from vemsolve import InputError, load_dataset, load_solution, save_solution
 from vemsolve.output.result import save_vtu
@@ -103,3 +104,14 @@ def test_newer_foreign_and_damaged_files_are_refused(tmp_path):
             load(path)
     with pytest.raises(InputError, match="not a vemsolve solution"):
         load_solution(DATA / "errors.nc")
+
+
+def test_the_fields_of_ones_own_equation_are_stored_like_a_solution(tmp_path):
+    space = vemsolve.scalar_space(meshgen.hexagons(2), 2)
+    field = vemsolve.Field(space, np.arange(float(space.size)))
+    for given, name in ((field, "solution"), ({"heat": field}, "heat")):
+        assert np.array_equal(vemsolve.to_xarray(given)[name], field.vertex_values)
+        save_solution(given, tmp_path / "own.nc")
+        assert np.array_equal(load_solution(tmp_path / "own.nc")[name].dofs, field.dofs)
+    with pytest.raises(InputError, match="by name"):
+        vemsolve.to_xarray([field])

@@ -27,7 +27,9 @@ class Argument:
 
     @cached_property
     def value(self) -> Tensor:
-        """Π⁰_k u"""
+        """Π⁰_k u; but on chosen edges u itself, which Π⁰ would give an order less exactly."""
+        if self._measure._piece.sides is not None and self._space.continuous:
+            return self.trace
         return self._polynomial(lambda i: self._element.l2[:, i])
 
     @cached_property

@@ -1,10 +1,11 @@
 """From forms to SciPy matrices and NumPy vectors."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
+from meshgen.mesh import Where
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
@@ -19,7 +20,7 @@ Form: TypeAlias = Callable[..., Local]
 Region: TypeAlias = Sequence[Piece]
 AnySpace: TypeAlias = Space | MixedSpace
 # Where a form is taken: None for all cells, a region, or boundary edges as in Mesh.select.
-Over: TypeAlias = "Region | str | Callable[..., Any] | None"
+Over: TypeAlias = Region | Where | None
 Terms: TypeAlias = Sequence[tuple[Form, Over]]
 
 
@@ -123,9 +124,9 @@ def beside_boundary(space: Space) -> Region:
 def _region(space: Space, over: Over) -> Region:
     if over is None:
         return [Piece(index) for index in range(len(space.batches))]
-    if isinstance(over, str) or callable(over):
-        return along_edges(space, space.mesh.select(over))
-    return over
+    if isinstance(over, list | tuple) and all(isinstance(piece, Piece) for piece in over):
+        return cast(Region, over)
+    return along_edges(space, space.mesh.select(cast(Where, over)))
 
 
 def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | Edge]:

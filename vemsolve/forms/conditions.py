@@ -55,7 +55,7 @@ def resolve(mesh: Mesh, conditions: Sequence[Condition]) -> Parts:
             raise InputError(f"{condition!r} is not a Value, Flux, Slip or Outflow")
         edges = mesh.select(condition.where)
         if not len(edges):
-            raise InputError(f"boundary condition {index + 1} matches no boundary edge")
+            raise InputError(f"boundary condition {index + 1} matches no boundary edge's midpoint")
         owner[edges] = index
     boundary = mesh.boundary_edges
     parts = [(c, boundary[owner[boundary] == index]) for index, c in enumerate(conditions)]

@@ -124,6 +124,15 @@ class Term:
     def __ge__(self, other: Tensor) -> "Term":
         return 1 - (self < other)
 
+    def __eq__(self, other: Tensor) -> Tensor:
+        if not isinstance(other, Term | float | int | np.number):
+            return NotImplemented
+        return (self <= other) * (self >= other)
+
+    def __ne__(self, other: Tensor) -> Tensor:
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else 1 - equal
+
     def __bool__(self) -> bool:
         raise InputError("a form cannot branch: multiply by a comparison, as in (cell.x < 1) * f")
 

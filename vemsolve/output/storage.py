@@ -27,9 +27,23 @@ _SOLUTION, _DATASET = "vemsolve solution", "vemsolve dataset"
 _BOUND_DEGREE = 4
 _UNBOUNDED = 1e100
 
+Storable = Solution | Field | Mapping[str, Field]
 
-def to_xarray(solution: Solution) -> xr.Dataset:
+
+def _as_solution(result: Storable) -> Solution:
+    if isinstance(result, Solution):
+        return result
+    fields = {"solution": result} if isinstance(result, Field) else result
+    named = isinstance(fields, Mapping) and all(isinstance(f, Field) for f in fields.values())
+    if not (named and len({id(field.mesh) for field in fields.values()}) == 1):
+        raise InputError("give a solution, a field, or fields on one mesh in a dict by name")
+    mesh = next(iter(fields.values())).mesh
+    return Solution(mesh, dict(fields), sum(field.space.size for field in fields.values()))
+
+
+def to_xarray(solution: Storable) -> xr.Dataset:
     """Each field at the vertices and as `<field>_mean` on the cells, with their coordinates."""
+    solution = _as_solution(solution)
     mesh = solution.mesh
     variables: dict[str, Any] = {"area": ("cell", mesh.areas)}
     for name, field in solution.fields.items():
@@ -48,9 +62,10 @@ def to_xarray(solution: Solution) -> xr.Dataset:
 
 
 def save_solution(
-    solution: Solution, path: PathLike, notes: Mapping[str, Any] | None = None
+    solution: Storable, path: PathLike, notes: Mapping[str, Any] | None = None
 ) -> None:
     """Store `to_xarray(solution)` and all that `load_solution` needs; `notes` become attributes."""
+    solution = _as_solution(solution)
     mesh = solution.mesh
     pairs = list(mesh.boundaries.values())
     variables: dict[str, Any] = {

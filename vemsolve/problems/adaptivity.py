@@ -107,7 +107,10 @@ def adapt(
         elif problem.unknowns(mesh := refine(mesh, marked), order) > settings.max_unknowns:
             stopped = "max_unknowns"
         else:
-            solution = problem.solve(mesh, order)
+            try:
+                solution = problem.solve(mesh, order)
+            except InputError as error:
+                raise InputError(f"{error}, on the mesh of refinement {step + 1}") from None
             seconds = {name: seconds[name] + solution.seconds[name] for name in seconds}
             continue
         break

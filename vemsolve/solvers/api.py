@@ -1,6 +1,7 @@
 """Solving one's own forms."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import overload
 
@@ -29,6 +30,8 @@ from vemsolve.solvers.system import ConstrainedSolver
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import MixedSpace, Space, as_mixed
 
+logger = logging.getLogger(__name__)
+
 Boundary = Sequence[Condition] | Sequence[Sequence[Condition]]
 
 
@@ -48,7 +51,33 @@ def solve(
     constraints, fluxes = _boundary_terms(space, boundary)
     solver = ConstrainedSolver(space, constraints)
     solver.set_matrix(matrix)
-    return _fields(space, solver.solve(rhs + fluxes))
+    if np.iscomplexobj(rhs) or np.shape(rhs) != (space.size,):
+        raise InputError(f"the right-hand side must be {space.size} real numbers")
+    solution = solver.solve(rhs + fluxes)
+    if any(_floats(matrix, constraints, constant) for constant in _constants(space)):
+        logger.warning("the problem is singular: its solution is fixed only up to a constant")
+    return _fields(space, solution)
+
+
+def _constants(space: AnySpace) -> Iterator[FloatArray]:
+    """For each component of each part, the unknowns of the constant 1."""
+    start = 0
+    for part in as_mixed(space).spaces:
+        for _ in range(part.copies):
+            for axis in range(part.elements[0].l2.shape[1]):
+                constant = np.zeros(space.size)
+                for element in part.elements:
+                    constant[start + element.dofs] = element.polynomial_dofs[:, :, axis, 0]
+                yield constant
+            start += part.block_size
+
+
+def _floats(matrix: Matrix, constraints: Constraints, constant: FloatArray) -> bool:
+    """Whether a solution stays one when this constant is added to it."""
+    if constraints.turned(constant)[constraints.fixed].any():
+        return False
+    change = constraints.turned(matrix @ constant)[~constraints.fixed]
+    return bool(abs(change).max(initial=0) <= 1e-14 * (abs(matrix) @ abs(constant)).max())
 
 
 def solve_nonlinear(
