@@ -94,6 +94,8 @@ def _table_items(
     name: str, table: TableSpec, manifest: Manifest, runs: Mapping[str, Run], folder: Path
 ) -> Iterator[Item]:
     rows = _table_runs(table, manifest, runs)
+    for key in (key for key in table.headings if key not in table.columns):
+        raise unknown("column in `headings`:", key, table.columns)
     printed = read_printed(folder / table.printed) if table.printed else []
     if table.kind == "text":
         features = [next(iter(row.values())) for row in printed]

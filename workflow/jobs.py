@@ -1,5 +1,6 @@
 """A job as the rules see it: what it reads, what it is told and what it needs."""
 
+import hashlib
 import json
 import math
 import re
@@ -47,7 +48,14 @@ class Jobs:
         return json.dumps(self._job(wildcards).task, separators=(",", ":"))
 
     def sources(self, wildcards: Any) -> str:
-        return self._job(wildcards).sources
+        """The code's fingerprint with that of the user's files, as a replaced file may be older."""
+        job = self._job(wildcards)
+        given = (Path(name) for name in job.inputs if not name.startswith("results/"))
+        digest = hashlib.sha256()
+        for path in filter(Path.is_file, given):
+            with path.open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+        return f"{job.sources}-{digest.hexdigest()[:16]}"
 
     def priority(self, wildcards: Any) -> int:
         """Longest first, so that no core waits at the end."""
@@ -60,7 +68,8 @@ class Jobs:
         return (5 + math.ceil(self._job(wildcards).seconds / 10)) * attempt
 
     def labels(self, wildcards: Any) -> dict[str, str]:
-        return {"item": self._job(wildcards).label}
+        # Snakemake would read a word in braces as a wildcard, and has no escape for that.
+        return {"item": self._job(wildcards).label.replace("{", "{\N{ZERO WIDTH SPACE}")}
 
     def caption(self, wildcards: Any) -> str:
         """As reStructuredText in which nothing is markup."""

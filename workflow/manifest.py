@@ -13,7 +13,7 @@ _TEX_WORDS = """
     alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
     tau phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega mathbf mathrm
     mathcal mathit bar hat tilde frac sqrt nabla partial infty cdot times langle rangle
-    max min | , ;
+    max min left right widehat widetilde overline | , ;
 """
 
 
@@ -27,7 +27,9 @@ def _formula(text: str) -> str:
     """Only notation gets through, so that a paper's symbols cannot run anything in LaTeX."""
     for word in re.findall(r"\\([A-Za-z]+|.?)", text):
         if word not in _TEX_WORDS.split():
-            raise ValueError(f"\\{word} is not allowed in a symbol")
+            raise ValueError(
+                f"\\{word} is not allowed in a symbol; these are: {' '.join(_TEX_WORDS.split())}"
+            )
     if not re.fullmatch(r"[-+*/=<>|(),.;:' A-Za-z0-9\\^_{}]+", text) or "^^" in text:
         raise ValueError("a symbol is a TeX formula in ASCII, without dollar signs")
     depths = [*accumulate((sign == "{") - (sign == "}") for sign in text)]

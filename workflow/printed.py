@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -22,7 +23,7 @@ def read_printed(path: Path) -> Rows:
         delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            lines = [[cell.strip() for cell in line] for line in reader]
+            lines = [[_cleaned(cell) for cell in line] for line in reader]
         except csv.Error as error:
             raise InputError(f"not valid CSV: {error}") from None
         lines = [line for line in lines if any(line)]
@@ -39,6 +40,12 @@ def read_printed(path: Path) -> Rows:
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
+def _cleaned(cell: str) -> str:
+    """A number pasted from a PDF has a typographic minus."""
+    text = cell.strip()
+    return text.replace("−", "-") if re.fullmatch(r"[0-9.eE+−-]+", text) else text
+
+
 def check_numbers(rows: Rows, runs: Collection[str], columns: Collection[str]) -> None:
     """Each row must stand for one of the runs, and hold numbers under the table's columns."""
     if "run" not in rows[0]:
@@ -46,9 +53,11 @@ def check_numbers(rows: Rows, runs: Collection[str], columns: Collection[str]) -
     known = ["run", *columns, *(f"{column}_rate" for column in columns)]
     for name in (name for name in rows[0] if name not in known):
         raise unknown("column", name, known)
-    for row in rows:
+    for index, row in enumerate(rows):
         if row["run"] not in runs:
             raise unknown("run", row["run"], runs)
+        if any(row["run"] == earlier["run"] for earlier in rows[:index]):
+            raise InputError(f"the run {row['run']} has two rows")
         for name, text in row.items():
             try:
                 if text and name != "run":

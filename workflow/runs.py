@@ -56,6 +56,9 @@ def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[
     study, meshes = case.study or Study(), study_meshes(case)
     if series.h and len(series.h) != len(meshes):
         raise InputError(f"`h` has {len(series.h)} entries for {len(meshes)} meshes")
+    for mesh in meshes:
+        if mesh.file is not None and not (case.folder / mesh.file).is_file():
+            raise InputError(f"the mesh file {case.folder / mesh.file} does not exist")
     runs = []
     for order in dict.fromkeys(study.order or [case.order]):
         for level, mesh in enumerate(meshes, 1):

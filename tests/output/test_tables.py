@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from vemsolve.output.datasets import data_table, runs_dataset, with_rates
 from vemsolve.output.tables import Math, Table, fitted_rate, rates
 
-HOSTILE = r"[a] *b* _c_ | <i> & 5% $x$ #1 {\input{x}} ~^ ε₁ é"
+HOSTILE = r"[a] *b* _c_ | <i> & 5% $x$ #1 {\input{x}} ~^ ε₁ é ∂Ω ⊂ ℝ² ϕₕ ∈ Vₖ √ϵ Aᵀ"
 TABLE = Table(
     ["name", Math(r"\|e\|_0", "e_l2")],
     [[HOSTILE, 1 / 3], ["=1+1", None], ["two\nlines", float("nan")]],

@@ -14,6 +14,7 @@ from workflow.dataset import make_dataset
 from workflow.figures.catalog import MODULES, drawer
 from workflow.labels import Label
 from workflow.records import read_records
+from workflow.scripts import figure as figure_script
 
 LAYER = """
 problem: convection-diffusion
@@ -154,3 +155,8 @@ def test_an_unreadable_record_is_refused(tmp_path, text, message):
     (tmp_path / "run.json").write_text(text)
     with pytest.raises(InputError, match=message):
         read_records([tmp_path / "run.json"])
+
+
+def test_a_symbol_that_cannot_be_drawn_is_named(tmp_path):
+    with pytest.raises(InputError, match="symbol of velocity_h1"):
+        figure_script.main({"symbols": {"velocity_h1": "e_h_1"}}, [tmp_path / "f.pdf"])

@@ -6,8 +6,9 @@ import pytest
 import yaml
 
 from meshgen import InputError
+from workflow.manifest import Series
 from workflow.paper import BUNDLED, load_paper, load_papers
-from workflow.runs import combined
+from workflow.runs import combined, expand
 from workflow.settings import Settings, read_settings
 
 
@@ -118,6 +119,8 @@ def test_a_wrong_setting_is_named(config, message):
         ("paper.yaml", "title: Virtual", "title: !!python/name:os.system Virtual", "tags"),
         ("cases/sine.yaml", "diffusion:", "difusion:", r"sine.yaml:\d+.*did you mean 'diffusion'"),
         ("printed/table1.csv", "triangles-8", "triangles-7", "table1.csv: unknown run"),
+        ("printed/table1.csv", "triangles-16", "triangles-8", "triangles-8 has two rows"),
+        ("paper.yaml", "choices: [mesh]", "headings: {hh: size}", "`headings`: 'hh'"),
         ("printed/table1.csv", "4.318e-01", "4,318e-01", "decimal comma"),
         ("printed/table1.csv", "4.318e-01", "4.318e-O1", "triangles-8, solution_h1"),
         ("printed/table1.csv", "solution_h1,", "solution_l2,", "unknown column 'solution_l2'"),
@@ -141,6 +144,20 @@ def test_a_printed_table_reads_the_same_from_a_spreadsheet(paper, encoding, sepa
     clean, path = load_paper(paper).items["table1"].printed, paper / "printed/table1.csv"
     path.write_text(path.read_text().replace(",", separator) + "\n", encoding, newline="\r\n")
     assert load_paper(paper).items["table1"].printed == clean
+
+
+def test_a_minus_pasted_from_a_pdf_is_read(paper, edit):
+    clean = load_paper(paper).items["table1"].printed
+    edit(paper / "printed/table1.csv", "4.318e-01", "4.318e−01")
+    assert load_paper(paper).items["table1"].printed == clean
+
+
+def test_a_missing_mesh_file_is_named_before_any_job(paper):
+    (paper / "cases/sine.yaml").write_text(
+        "{problem: convection-diffusion, parameters: {diffusion: 1}, mesh: {file: lost.off}}"
+    )
+    with pytest.raises(InputError, match=r"lost\.off does not exist"):
+        expand("s", Series(case="cases/sine.yaml"), paper, Settings())
 
 
 def test_overrides_combine_deeply_and_keep_removals():

@@ -1,5 +1,6 @@
 """The workflow as a user runs it."""
 
+import os
 import re
 import shlex
 import shutil
@@ -30,6 +31,7 @@ def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
         shutil.copy(ROOT / name, checkout)
     title = "it's 100% {odd} `touch hit` $(touch hit) *é*"
     edit(checkout / "examples/paper/paper.yaml", "Errors on uniform triangles.", f'"{title}"')
+    edit(checkout / "examples/paper/paper.yaml", "  table1:\n", "  table1:\n    title: '{100}'\n")
     [line] = re.findall(r"(?m)^snakemake .*examples/paper$", (ROOT / "docs/papers.md").read_text())
     command = [*shlex.split(line), "only=poisson"]
     run(*command, cwd=checkout)
@@ -55,6 +57,8 @@ def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     edit(checkout / "vemsolve/output/style.py", "TEXT_WIDTH = ", "TEXT_WIDTH = 1 + ")
     assert job_counts(run(*command, "-n", cwd=checkout)) == {"figure": 2, "poisson": 1}
     edit(checkout / "examples/paper/cases/sine.yaml", "diffusion: 1", "diffusion: 2")
+    # As after `mv`, the changed case is older than the results.
+    os.utime(checkout / "examples/paper/cases/sine.yaml", (1e9, 1e9))
     counts = job_counts(run(*command, "-n", cwd=checkout))
     assert counts.keys() == {"solve", "solve_fields", "aggregate", "table", "figure", "poisson"}
 

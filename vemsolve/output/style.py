@@ -83,4 +83,6 @@ def save_figure(figure: Figure, stem: Path | str, formats: Sequence[str] = ("pdf
 
 def plain(text: str) -> str:
     """A user's text for a label, in which a dollar sign starts no formula."""
-    return "".join(sign if sign.isprintable() else " " for sign in text).replace("$", r"\$")
+    line = "".join(sign if sign.isprintable() else " " for sign in text).replace("$", r"\$")
+    # A legend leaves out labels that begin with an underscore.
+    return " " * line.startswith("_") + line

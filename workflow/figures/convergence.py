@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from vemsolve.output.curves import mark_slope
+from vemsolve.output.datasets import error_label
 from vemsolve.output.style import COLORS, MARKERS, new_figure, plain
 from workflow.figures.axes import tidy_log_axes
 from workflow.labels import SOLVERS, Label, is_error, number
@@ -25,7 +26,7 @@ def draw_convergence(task: Mapping[str, Any]) -> Figure:
     for ax, (order, error) in zip(axes, ((k, e) for k in orders for e in errors), strict=True):
         own = [label for label in labels if label.order == order]
         _draw_error(ax, error, own, records, task)
-        name = f"${task['symbols'][error]}$" if error in task["symbols"] else plain(error)
+        name = f"${task['symbols'].get(error) or error_label(error).latex}$"
         ax.set_title(name + (f",  $k = {order}$" if len(orders) > 1 else ""))
     entries = {
         line.get_label(): line

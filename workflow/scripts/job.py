@@ -23,3 +23,5 @@ def run_job(main: Callable[[Task, list[Path]], None]) -> None:
     except (InputError, SolveError, OSError) as error:
         print(f"error: {error}", *getattr(error, "__notes__", ()), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit("interrupted")
