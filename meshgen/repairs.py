@@ -138,18 +138,17 @@ def _merge_doubles(polygons: Polygons) -> tuple[Polygons, int]:
     return _merge_pairs(polygons, pairs[(rim[which] != near) & (gaps <= reach[near])])
 
 
-def _rounding(vertices: Floats, fewest_digits: int) -> float:
-    """How far the coordinates may be off, to judge by the digits that they use."""
+def _rounding(vertices: Floats) -> tuple[float, float]:
+    """How far a node may be off a slanted and off a level edge, to judge by the digits in use."""
     largest = float(np.abs(vertices).max())
     sample = vertices[:: len(vertices) // 1000 + 1].ravel().tolist()
-    bounds = [1e-14 * largest]
-    if all(map(_is_single, sample)):
-        bounds.append(2e-7 * largest)
     leading = np.ceil(np.log10(largest))
-    for digits in range(fewest_digits, 15):
+    error = (2e-7 if all(map(_is_single, sample)) else 1e-14) * largest
+    for digits in range(4, 15):
         if all(value == float(f"{value:.{digits}g}") for value in sample):
-            bounds.append(1.5 * 10.0 ** (leading - digits))
-    return max(bounds)
+            error = max(error, 1.5 * 10.0 ** (leading - digits))
+            break
+    return error, min(error, 1.5 * 10.0 ** (leading - 6))
 
 
 def _is_single(value: float) -> bool:
@@ -166,7 +165,7 @@ def _insert_hanging_nodes(polygons: Polygons) -> tuple[Polygons, int]:
     cells = polygons.edge_cells[edges, 0]
     widths = polygons.areas[cells] / np.maximum(polygons.diameters[cells], 1e-300)
     slanted = (segments[:, 0] != segments[:, 1]).all(axis=1)
-    rounding = np.where(slanted, *(_rounding(polygons.vertices, digits) for digits in (4, 6)))
+    rounding = np.where(slanted, *_rounding(polygons.vertices))
     reach = np.minimum(TOLERANCE * widths + rounding, 1e-2 * widths)
     which, nodes = _near(polygons, shapely.linestrings(segments), reach, np.unique(ends))
     along = segments[which, 1] - segments[which, 0]

@@ -64,8 +64,7 @@ def cells(case: Case) -> int:
     """About how many cells the case's mesh has."""
     spec = case.mesh
     if spec.file is not None:
-        path = case.folder / spec.file
-        return path.stat().st_size // _BYTES_PER_CELL if path.is_file() else 0
+        return (case.folder / spec.file).stat().st_size // _BYTES_PER_CELL
     per_square = {"triangles": 2.0, "composite": 1.6}.get(str(spec.family), 1.0)
     return spec.cells or round(per_square * (spec.size or 0) ** 2)
 

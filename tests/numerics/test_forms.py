@@ -149,10 +149,6 @@ def test_powers_comparisons_and_sums_read_as_on_paper():
     assert totals == pytest.approx([1 / np.log(2), 7 / 3, 2, 0.75, 0.5])
 
 
-def laplacian(u, v, cell):
-    return cell.integral(vs.inner(u.grad, v.grad)) + cell.stabilization(u, v)
-
-
 def test_equality_in_a_form_selects_cells():
     space, labels = vs.scalar_space(meshgen.squares(2)), np.array([0, 1, 2, 1])
     areas = vs.integrate(lambda c: [c.constant(labels) == 1, c.constant(labels) != 1], space)
@@ -177,7 +173,7 @@ def test_a_value_on_chosen_edges_is_the_trace(order):
 )
 def test_a_solution_that_floats_by_a_constant_earns_a_warning(caplog, left, warned):
     space = vs.scalar_space(meshgen.hexagons(3), 2)
-    matrix = vs.assemble_matrix(laplacian, space)
+    matrix = vs.assemble_matrix(stiffness, space)
     u = vs.solve(matrix, np.zeros(space.size), space, [left, vs.Flux("right", 1)])
     assert u(1, 0.5) - u(0, 0.5) == pytest.approx(1)
     assert ("singular" in caplog.text) == warned
@@ -185,7 +181,7 @@ def test_a_solution_that_floats_by_a_constant_earns_a_warning(caplog, left, warn
 
 def test_complex_data_are_refused_and_not_truncated():
     space = vs.scalar_space(meshgen.squares(2))
-    matrix, load = vs.assemble_matrix(laplacian, space), np.ones(space.size)
+    matrix, load = vs.assemble_matrix(stiffness, space), np.ones(space.size)
     for rhs, value in ((1j * load, 0), (load, 1j), (load, lambda a, b: np.exp(1j * a))):
         with pytest.raises(vs.InputError, match="real"):
             vs.solve(matrix, rhs, space, [vs.Value("all", value)])

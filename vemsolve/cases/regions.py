@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from meshgen.arrays import Ints
 from meshgen.errors import InputError
 from meshgen.expression import Expression
@@ -33,7 +31,7 @@ class Region:
             return [_selector(text, condition, mesh) for text, condition in self.parts.items()]
 
     def edges(self, mesh: Mesh) -> Ints:
-        return np.unique(np.concatenate([mesh.select(where) for where in self.selectors(mesh)]))
+        return mesh.select(self.selectors(mesh))
 
 
 def _selector(text: str, condition: Node | None, mesh: Mesh) -> Where:
