@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from benchmarks import page
 from benchmarks.bench import ROOT, Bench, BenchmarkError
 from benchmarks.rows import ROWS
-from meshgen.errors import InputError, unknown
+from vemcommon.errors import InputError, unknown
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,8 +10,8 @@ from pathlib import Path
 from benchmarks.bench import PEERS
 from benchmarks.rows import GB, ROWS, Line
 from benchmarks.workers.timing import Record
-from meshgen.errors import InputError
-from meshgen.files import atomic_path
+from vemcommon.errors import InputError
+from vemcommon.files import atomic_path
 
 OPENING, CLOSING = "<!-- results -->", "<!-- /results -->"
 _COLUMNS = ("row", "work", "vemsolve", "against", "ratio", "target", "check")

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 
 from fuzz.harness import fuzz
-from meshgen.expression import Expression, parse
-from meshgen.expression.calculus import gradient, loosened, without_noise
-from meshgen.expression.parser import RESERVED
+from vemcommon.expression import Expression, parse
+from vemcommon.expression.calculus import gradient, loosened, without_noise
+from vemcommon.expression.parser import RESERVED
 
 SEEDS = [
     b"4*y*(1 - y)",

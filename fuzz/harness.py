@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FrameType
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 MEMORY_BYTES = 3 * 1024**3
 SECONDS_AN_INPUT = 5.0  # of processor time, so that a busy machine causes no false alarm

@@ -11,8 +11,8 @@ from scipy.io import savemat
 
 import meshgen
 from fuzz.harness import fuzz
-from meshgen.files import decode
 from meshgen.storage import from_bytes
+from vemcommon.files import decode
 
 _WORDS = b"""$Nodes $EndNodes $Elements $Entities $PhysicalNames POINTS CELLS POLYGONS OFFSETS
 CELL_TYPES FIELD OFF Vertices cells v f # " < > = 0 1 2 3 4 7 9 15 1000000000 0.5 1e-9 1e25

@@ -4,10 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from meshgen.catalog import make
     from meshgen.drawing import draw
-    from meshgen.errors import InputError
-    from meshgen.families import (
+    from meshgen.generators.catalog import make
+    from meshgen.generators.families import (
         composite,
         distorted_squares,
         glue,
@@ -16,11 +15,12 @@ if TYPE_CHECKING:
         squares,
         triangles,
     )
-    from meshgen.measures import quality
+    from meshgen.generators.refinement import refine
+    from meshgen.generators.tessellation.generator import voronoi
     from meshgen.mesh import Mesh
-    from meshgen.refinement import refine
+    from meshgen.regularity import quality
     from meshgen.storage import read, write
-    from meshgen.tessellation.generator import voronoi
+    from vemcommon.errors import InputError
 
 __all__ = [
     "InputError",
@@ -43,22 +43,22 @@ __all__ = [
 
 # Names load on first use, so that the command line starts at once.
 _HOMES = {
-    "InputError": "errors",
-    "Mesh": "mesh",
-    "draw": "drawing",
-    "make": "catalog",
-    "quality": "measures",
-    "read": "storage",
-    "refine": "refinement",
-    "voronoi": "tessellation.generator",
-    "write": "storage",
+    "InputError": "vemcommon.errors",
+    "Mesh": "meshgen.mesh",
+    "draw": "meshgen.drawing",
+    "make": "meshgen.generators.catalog",
+    "quality": "meshgen.regularity",
+    "read": "meshgen.storage",
+    "refine": "meshgen.generators.refinement",
+    "voronoi": "meshgen.generators.tessellation.generator",
+    "write": "meshgen.storage",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'meshgen' has no attribute {name!r}")
-    return getattr(import_module(f"meshgen.{_HOMES.get(name, 'families')}"), name)
+    return getattr(import_module(_HOMES.get(name, "meshgen.generators.families")), name)
 
 
 def __dir__() -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

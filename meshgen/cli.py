@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from meshgen.errors import InputError, unknown
-from meshgen.files import atomic_path, blaming, read_text
+from vemcommon.errors import InputError, unknown
+from vemcommon.files import atomic_path, blaming, read_text
 
 _FAMILY_OPTIONS = ("size", "cells", "domain", "seed", "spacing", "lloyd_steps", "seeds")
 _PICTURES = (".png", ".pdf", ".svg")
@@ -85,8 +85,8 @@ def _save(mesh: Any, path: Path) -> None:
 
 
 def _make(arguments: argparse.Namespace) -> None:
-    from meshgen.catalog import make
     from meshgen.formats.streams import TextStream
+    from meshgen.generators.catalog import make
     from meshgen.storage import writer
 
     writer(arguments.output)  # refuse a wrong extension before the work, not after
@@ -107,7 +107,7 @@ def _convert(arguments: argparse.Namespace) -> None:
 
 
 def _info(arguments: argparse.Namespace) -> None:
-    from meshgen.measures import quality
+    from meshgen.regularity import quality
     from meshgen.storage import read_with_report
 
     mesh, repairs = read_with_report(arguments.file, arguments.repair)

@@ -2,9 +2,8 @@
 
 from numbers import Integral
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
-MAX_FILE_BYTES = 2 * 1024**3
 MAX_CELLS = 20_000_000
 MAX_VERTICES = 3 * MAX_CELLS
 MAX_CELL_VERTICES = 1_000

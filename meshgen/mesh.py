@@ -11,11 +11,11 @@ import shapely
 from numpy.typing import ArrayLike
 
 from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows, whole
-from meshgen.errors import InputError, unknown
-from meshgen.polygons import Polygons
+from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.triangulation import triangulate
 from meshgen.repairs import mend
-from meshgen.triangulation import triangulate
 from meshgen.validation import validate
+from vemcommon.errors import InputError, unknown
 
 Where = str | Callable[[Floats, Floats], Any] | list["Where"] | tuple["Where", ...]
 

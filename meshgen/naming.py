@@ -3,8 +3,8 @@
 import numpy as np
 
 from meshgen.arrays import Ints, components, cross, rows
+from meshgen.geometry.polygons import Polygons, freeze_names
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons, freeze_names
 
 
 def sides(polygons: Polygons) -> dict[str, Ints]:

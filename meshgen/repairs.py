@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from meshgen.arrays import Floats, Ints, components, cross, dot, norm, offsets_of, ranges, rows
-from meshgen.errors import InputError
-from meshgen.polygons import Polygons
+from meshgen.geometry.polygons import Polygons
 from meshgen.validation import check_arrays
+from vemcommon.errors import InputError
 
 # Points closer than this fraction of the cells around them count as one.
 TOLERANCE = 1e-7

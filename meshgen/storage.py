@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from meshgen.errors import InputError, unknown
-from meshgen.files import PathLike, atomic_path, blaming, read_bytes
 from meshgen.formats import gmsh, matlab, native, plain, vtk, vtu, vtu_reader
 from meshgen.formats.contents import Contents
 from meshgen.mesh import Mesh
 from meshgen.naming import natural_names, with_names
+from vemcommon.errors import InputError, unknown
+from vemcommon.files import PathLike, atomic_path, blaming, read_bytes
 
 _NATIVE = ".npz"
 _READERS: Mapping[str, Callable[[bytes], Contents]] = {

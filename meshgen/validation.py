@@ -5,8 +5,8 @@ import shapely
 
 from meshgen import limits
 from meshgen.arrays import Bools, Floats, Ints, dot, norm
-from meshgen.errors import InputError
-from meshgen.polygons import Polygons
+from meshgen.geometry.polygons import Polygons
+from vemcommon.errors import InputError
 
 _CHUNK = 256
 

@@ -10,8 +10,8 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from meshgen.errors import InputError, unknown
-from meshgen.files import atomic_path
+from vemcommon.errors import InputError, unknown
+from vemcommon.files import atomic_path
 from vemsolve.errors import SolveError
 
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """The two ways in which a run ends without a result."""
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 __all__ = ["InputError", "SolveError"]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 from vemsolve.data import FloatArray
 from vemsolve.output.datasets import runs_dataset, with_rates
 from workflow.labels import Label, number

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from meshgen.errors import InputError
-from meshgen.files import atomic_path, provenance, read_text
+from vemcommon.errors import InputError
+from vemcommon.files import atomic_path, provenance, read_text
 
 VERSION = 1
 

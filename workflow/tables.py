@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from meshgen.errors import unknown
+from vemcommon.errors import unknown
 from vemsolve.output.datasets import data_table, error_label, error_names
 from vemsolve.output.tables import Cell, Math, Table
 from workflow.labels import SOLVERS, Label, error_words

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from meshgen.arrays import Floats, Ints, offsets_of
-from meshgen.errors import InputError
-from meshgen.polygons import Polygons
+from meshgen.geometry.polygons import Polygons
+from vemcommon.errors import InputError
 
 # Formats that can hold boundary names only as general data put this before them.
 BOUNDARY_PREFIX = "boundary:"

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshgen.arrays import Floats, Ints, offsets_of, whole
-from meshgen.errors import InputError
-from meshgen.files import decode
 from meshgen.formats.contents import CURVED_NOTE, Contents
 from meshgen.formats.streams import (
     BinaryStream,
@@ -19,6 +17,8 @@ from meshgen.formats.streams import (
     vertex_count,
 )
 from meshgen.limits import whole_number
+from vemcommon.errors import InputError
+from vemcommon.files import decode
 
 # For each element type, its corners and all its nodes; the corners come first.
 _SHAPES = {

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from meshgen.errors import InputError
-from meshgen.files import inflate
-from meshgen.limits import MAX_CELLS, MAX_FILE_BYTES, whole_number
+from meshgen.limits import MAX_CELLS, whole_number
+from vemcommon.errors import InputError
+from vemcommon.files import MAX_FILE_BYTES, inflate
 
 _KINDS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
 _KINDS |= {13: "u8", 16: "u1", 17: "u2", 18: "u4"}

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from meshgen.arrays import Ints, whole
-from meshgen.errors import InputError
 from meshgen.formats.contents import Contents
 from meshgen.formats.matfile import Variable, variables
 from meshgen.mesh import Mesh
+from vemcommon.errors import InputError
 
 # The names of the vertices and of the cells, in lower case.
 _LAYOUTS = (

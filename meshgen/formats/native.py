@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshgen.arrays import offsets_of, whole
-from meshgen.errors import InputError
-from meshgen.files import provenance
-from meshgen.limits import MAX_FILE_BYTES
+from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons
+from vemcommon.errors import InputError
+from vemcommon.files import MAX_FILE_BYTES, provenance
 
 FORMAT = "meshgen"
 VERSION = 1

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from meshgen.arrays import Ints, offsets_of, whole
-from meshgen.errors import InputError
-from meshgen.files import decode
 from meshgen.formats.contents import Contents
 from meshgen.formats.streams import Table, TextStream, cell_count, vertex_count
+from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons
+from vemcommon.errors import InputError
+from vemcommon.files import decode
 
 _NODE_LIST = re.compile(
     r"(?m)on the (dirichlet|neumann|left|right|bottom|top) boundary[^\n]{0,200}\n([\d\s]*)$"

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshgen.arrays import Floats, Ints, offsets_of, ranges, whole
-from meshgen.errors import InputError
 from meshgen.limits import MAX_CELLS, MAX_VERTICES, whole_number
+from vemcommon.errors import InputError
 
 _CHUNK_LINES = 20_000
 _COMMENT = re.compile(r'("[^"]*")|(?:#|(?<!\S)(?://|[%!])).*')

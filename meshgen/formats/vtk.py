@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshgen.arrays import Floats, Ints, offsets_of, ranges, whole
-from meshgen.errors import InputError
-from meshgen.files import decode
 from meshgen.formats.contents import CURVED_NOTE, Contents, counted_lists
 from meshgen.formats.streams import BinaryStream, Stream, TextStream, numbers_in, vertex_count
+from vemcommon.errors import InputError
+from vemcommon.files import decode
 
 POLYGON = 7
 _LOWER_DIMENSION = (0, 1, 2, 3, 4, 21)

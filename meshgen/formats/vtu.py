@@ -9,11 +9,11 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from meshgen.errors import InputError
-from meshgen.files import PathLike, atomic_path
 from meshgen.formats.contents import BOUNDARY_PREFIX
 from meshgen.formats.vtk import POLYGON
 from meshgen.mesh import Mesh
+from vemcommon.errors import InputError
+from vemcommon.files import PathLike, atomic_path
 
 _TYPE_NAMES = {"f": "Float", "i": "Int", "u": "UInt"}
 

@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshgen.arrays import whole
-from meshgen.errors import InputError
-from meshgen.files import decode, inflate
 from meshgen.formats.contents import BOUNDARY_PREFIX, Contents
 from meshgen.formats.streams import BinaryStream, TextStream, cell_count, numbers_in, vertex_count
 from meshgen.formats.vtk import POLYGON, sizes_between, surface_cells
-from meshgen.limits import MAX_FILE_BYTES
+from vemcommon.errors import InputError
+from vemcommon.files import MAX_FILE_BYTES, decode, inflate
 
 _KINDS = {"Float32": "f4", "Float64": "f8"} | {
     f"{name}{8 * size}": f"{name[0].lower()}{size}"

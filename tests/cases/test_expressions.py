@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import sympy
 
-from meshgen.errors import InputError
-from meshgen.expression import Expression, parse
-from meshgen.expression.calculus import gradient, without_noise
-from meshgen.expression.operations import ONE_ARGUMENT
-from meshgen.expression.parser import MAX_DEPTH
+from vemcommon.errors import InputError
+from vemcommon.expression import Expression, parse
+from vemcommon.expression.calculus import gradient, without_noise
+from vemcommon.expression.operations import ONE_ARGUMENT
+from vemcommon.expression.parser import MAX_DEPTH
 
 x, y = np.random.default_rng(0).uniform(0.1, 0.9, (2, 40))
 X, Y = sympy.symbols("x y", real=True)

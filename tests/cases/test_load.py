@@ -5,8 +5,8 @@ import jsonschema
 import numpy as np
 import pytest
 
-from meshgen.catalog import FAMILIES
-from meshgen.errors import InputError
+from meshgen.generators.catalog import FAMILIES
+from vemcommon.errors import InputError
 from vemsolve.cases import schema
 from vemsolve.cases.document import read_yaml
 from vemsolve.cases.editors import json_schema

@@ -5,7 +5,7 @@ import pytest
 import sympy
 from sympy import Matrix
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 X, Y = sympy.symbols("x y")
 POINTS = np.random.default_rng(0).random((2, 20))

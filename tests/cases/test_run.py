@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import meshgen
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 from vemsolve.cases.meshes import make_mesh
 from vemsolve.cases.run import run_case
 from vemsolve.cases.study import run_study

@@ -13,10 +13,10 @@ from scipy.io import loadmat, savemat
 
 import meshgen
 from meshgen import InputError, read, write
-from meshgen.files import atomic_path, inflate, read_text
 from meshgen.formats.vtu import write_vtu
 from meshgen.naming import with_names
 from tests.meshgen.checks import assert_identical, length, outlines, random_domain
+from vemcommon.files import atomic_path, inflate, read_text
 
 STORED = Path(__file__).parents[1] / "data" / "mesh-v1.npz"
 

@@ -6,8 +6,8 @@ import shapely
 from scipy.spatial import Delaunay, KDTree
 
 from meshgen import InputError, quality, voronoi
-from meshgen.tessellation.delaunay import Triangulation
-from meshgen.tessellation.plane import as_coordinates
+from meshgen.generators.tessellation.delaunay import Triangulation
+from meshgen.generators.tessellation.plane import as_coordinates
 from tests.meshgen.checks import SQUARE, assert_identical, assert_tiles, length, random_domain
 
 L_SHAPE = SQUARE - shapely.box(0, 0, 0.5, 0.5)

@@ -6,7 +6,7 @@ import meshgen
 import vemsolve as vs
 from tests.numerics import manufactured as mms
 from tests.numerics.manufactured import x, y
-from vemsolve.forms.layers import resolve_layers
+from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.adaptivity import dorfler
 
 SMOOTH = sp.sin(sp.pi * x) * sp.sin(sp.pi * y)

@@ -15,7 +15,15 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 NUMERICS = [
     f"vemsolve.{name}" for name in ("errors", "data", "spaces", "forms", "solvers", "problems")
 ]
-LAYERS = ["meshgen", *NUMERICS, "vemsolve.cases", "vemsolve.output", "vemsolve", "workflow"]
+LAYERS = [
+    "vemcommon",
+    "meshgen",
+    *NUMERICS,
+    "vemsolve.cases",
+    "vemsolve.output",
+    "vemsolve",
+    "workflow",
+]
 
 
 def imports(path):
@@ -35,7 +43,7 @@ def imports(path):
 
 IMPORTS = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): imports(path)
-    for package in ("meshgen", "vemsolve", "workflow")
+    for package in ("vemcommon", "meshgen", "vemsolve", "workflow")
     for path in (ROOT / package).rglob("*.py")
 }
 

@@ -2,8 +2,8 @@ import pytest
 
 from tests.workflow.conftest import build, edit, paper
 from vemsolve.output.storage import load_dataset
-from workflow.paper import load_paper
-from workflow.sources import Sources
+from workflow.planning.sources import Sources
+from workflow.spec.paper import load_paper
 from workflow.verdicts.judge import assess
 
 __all__ = ["build", "edit", "paper"]
@@ -14,7 +14,7 @@ SOURCES = Sources()
 @pytest.fixture(autouse=True)
 def shared_sources(monkeypatch):
     """Reading the project's sources once is most of the cost of a plan."""
-    monkeypatch.setattr("workflow.plan.Sources", lambda: SOURCES)
+    monkeypatch.setattr("workflow.planning.plan.Sources", lambda: SOURCES)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import xarray as xr
 
 from vemsolve.cases.run import run_case
 from workflow.dataset import make_dataset
-from workflow.paper import BUNDLED, load_paper
+from workflow.spec.paper import BUNDLED, load_paper
 from workflow.verdicts.claims import Claims, read_claims
 from workflow.verdicts.evidence import Evidence
 from workflow.verdicts.findings import Verdict

@@ -9,7 +9,7 @@ import pytest
 from vemsolve import InputError
 from vemsolve.output.storage import load_dataset
 from vemsolve.problems.convection import ConvectionDiffusion
-from workflow.paper import load_paper
+from workflow.spec.paper import load_paper
 from workflow.verdicts.findings import claims_table
 from workflow.verdicts.judge import assess
 

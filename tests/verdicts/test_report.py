@@ -17,7 +17,7 @@ from PIL import Image
 
 from vemsolve import InputError
 from vemsolve.output.tables import Math
-from workflow.plan import make_plan
+from workflow.planning.plan import make_plan
 from workflow.report.formulas import mathml
 from workflow.report.jobs import report_jobs
 from workflow.scripts import table as table_script

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from workflow.plan import make_plan
+from workflow.planning.plan import make_plan
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,7 +7,7 @@ import meshgen
 from vemsolve.problems.solution import Solution
 from vemsolve.spaces.catalog import make_space
 from vemsolve.spaces.field import Field
-from workflow.measures import measure_all
+from workflow.observables import measure_all
 
 PI = np.pi
 

@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from meshgen import InputError
-from workflow.manifest import Series
-from workflow.paper import BUNDLED, load_paper, load_papers
-from workflow.runs import combined, expand
-from workflow.settings import Settings, read_settings
+from workflow.spec.manifest import Series
+from workflow.spec.paper import BUNDLED, load_paper, load_papers
+from workflow.spec.runs import combined, expand
+from workflow.spec.settings import Settings, read_settings
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-import workflow.plan
-from workflow.plan import make_plan
-from workflow.sources import Sources
+import workflow.planning.plan
+from workflow.planning.plan import make_plan
+from workflow.planning.sources import Sources
 
 ROOT = Path(__file__).parents[2]
 
@@ -29,7 +29,7 @@ def changed(plan, module, tmp_path, monkeypatch):
     shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pyc*"))
     with (tmp_path / module).open("a") as stream:
         stream.write("EDITED = True\n")
-    monkeypatch.setattr(workflow.plan, "load_papers", lambda *_: plan.papers)
+    monkeypatch.setattr(workflow.planning.plan, "load_papers", lambda *_: plan.papers)
     sources = Sources(Sources().folders | {package: tmp_path / package})
     before, after = jobs_of(plan), jobs_of(make_plan({}, sources=sources))
     return {key for key in before if before[key].sources != after[key].sources}
@@ -41,7 +41,10 @@ def changed(plan, module, tmp_path, monkeypatch):
         ("vemsolve/output/style.py", lambda key: key[0] == "figure"),
         ("vemsolve/problems/control.py", lambda key: key[:2] == ("solve", "brinkman")),
         ("vemsolve/problems/adaptivity.py", lambda key: key[:2] == ("solve", "convection")),
-        ("meshgen/tessellation/generator.py", lambda key: key[0] == "mesh" and "voronoi" in key[1]),
+        (
+            "meshgen/generators/tessellation/generator.py",
+            lambda key: key[0] == "mesh" and "voronoi" in key[1],
+        ),
         ("workflow/tables.py", lambda key: key[0] == "table"),
         ("vemsolve/cli.py", lambda key: False),
     ],

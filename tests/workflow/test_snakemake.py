@@ -25,7 +25,7 @@ def job_counts(output):
 
 def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     checkout = tmp_path / "mes résultats"
-    for name in ("meshgen", "vemsolve", "workflow", "profiles", "examples/paper"):
+    for name in ("vemcommon", "meshgen", "vemsolve", "workflow", "profiles", "examples/paper"):
         shutil.copytree(ROOT / name, checkout / name)
     for name in ("Snakefile", "environment.yml"):
         shutil.copy(ROOT / name, checkout)

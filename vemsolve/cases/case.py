@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from meshgen.expression.tree import Node
+from vemcommon.expression.tree import Node
 from vemsolve.cases.document import Places
 from vemsolve.cases.regions import Region
 from vemsolve.cases.schema import MeshSpec, Study

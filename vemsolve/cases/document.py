@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 MAX_DEPTH = 20
 MAX_VALUES = 50_000

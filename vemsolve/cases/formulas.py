@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from meshgen.expression import Expression
-from meshgen.expression.parser import RESERVED, parse_formula
-from meshgen.expression.tokens import NAME, names_in
-from meshgen.expression.tree import Node, number
+from vemcommon.expression import Expression
+from vemcommon.expression.parser import RESERVED, parse_formula
+from vemcommon.expression.tokens import NAME, names_in
+from vemcommon.expression.tree import Node, number
 from vemsolve.cases.document import Key, Places
 from vemsolve.cases.values import Written
 

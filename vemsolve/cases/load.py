@@ -6,8 +6,8 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from meshgen.expression.tree import Node
-from meshgen.files import read_text
+from vemcommon.expression.tree import Node
+from vemcommon.files import read_text
 from vemsolve.cases import manufactured
 from vemsolve.cases.case import BoundaryEntry, Case, Point, Segment
 from vemsolve.cases.document import Places, read_yaml

@@ -7,9 +7,9 @@ present when its parameter is.
 import math
 from collections.abc import Mapping
 
-from meshgen.errors import InputError
-from meshgen.expression.calculus import derivative, gradient
-from meshgen.expression.tree import ZERO, Node, X, Y, apply, clip, number
+from vemcommon.errors import InputError
+from vemcommon.expression.calculus import derivative, gradient
+from vemcommon.expression.tree import ZERO, Node, X, Y, apply, clip, number
 from vemsolve.cases.formulas import Formula
 
 Formulas = Mapping[str, Formula]

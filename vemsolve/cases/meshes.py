@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import meshgen
-from meshgen.domains import SUFFIXES
-from meshgen.expression.tree import Node
+from meshgen.geometry.domains import SUFFIXES
 from meshgen.mesh import Mesh
 from meshgen.naming import with_names
+from vemcommon.expression.tree import Node
 from vemsolve.cases.case import Case
 from vemsolve.cases.document import Places
 from vemsolve.cases.formulas import as_data, read_formula

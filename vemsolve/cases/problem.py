@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from meshgen.errors import InputError
-from meshgen.expression import Expression
-from meshgen.expression.calculus import without_noise
 from meshgen.mesh import Mesh, Where
+from vemcommon.errors import InputError
+from vemcommon.expression import Expression
+from vemcommon.expression.calculus import without_noise
 from vemsolve.cases.case import BoundaryEntry, Case
 from vemsolve.data import Data, Exact, FloatArray, evaluate
 from vemsolve.forms.conditions import Condition, Flux, Outflow, Slip, Value

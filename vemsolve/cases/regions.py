@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from meshgen.arrays import Ints
-from meshgen.errors import InputError
-from meshgen.expression import Expression
-from meshgen.expression.calculus import loosened
-from meshgen.expression.parser import parse_formula
-from meshgen.expression.tokens import names_in
-from meshgen.expression.tree import Node
 from meshgen.mesh import Mesh, Where
+from vemcommon.errors import InputError
+from vemcommon.expression import Expression
+from vemcommon.expression.calculus import loosened
+from vemcommon.expression.parser import parse_formula
+from vemcommon.expression.tokens import names_in
+from vemcommon.expression.tree import Node
 from vemsolve.cases.document import Key, Places
 
 # Mesh files put "straight" sides up to about 1e-9 of the domain's size off their line.

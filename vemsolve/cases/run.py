@@ -9,9 +9,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from meshgen.errors import InputError
-from meshgen.files import provenance
 from meshgen.mesh import Mesh
+from vemcommon.errors import InputError
+from vemcommon.files import provenance
 from vemsolve.cases.case import Case
 from vemsolve.cases.meshes import make_mesh, with_boundaries
 from vemsolve.cases.problem import make_problem, placed

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from meshgen.errors import unknown
+from vemcommon.errors import unknown
 from vemsolve.cases.document import Key, Places
 from vemsolve.cases.schema import CASE_FILES, VERSION, AnyCaseFile, ConvectionCase
 from vemsolve.cases.values import shown

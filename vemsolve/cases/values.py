@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from meshgen.errors import unknown
+from vemcommon.errors import unknown
 from vemsolve.cases.document import plain_scalar
 
 # A number, an expression, or nested lists of those.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 
 
 def check_writable(folder: Path) -> None:

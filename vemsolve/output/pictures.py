@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from meshgen.drawing import draw
-from meshgen.errors import unknown
+from vemcommon.errors import unknown
 from vemsolve.cases.run import Run
 from vemsolve.output.curves import plot_convergence, plot_history
 from vemsolve.output.datasets import error_label, error_names, groups

@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from meshgen.files import PathLike
 from meshgen.formats.vtu import write_vtu
 from meshgen.mesh import Mesh
+from vemcommon.files import PathLike
 from vemsolve.cases.case import Case
 from vemsolve.cases.load import load_case, overridden
 from vemsolve.cases.run import Run, run_case

@@ -10,10 +10,9 @@ import numpy as np
 import xarray as xr
 
 from meshgen.arrays import offsets_of
-from meshgen.files import PathLike, atomic_path, blaming, provenance, read_bytes
-from meshgen.limits import MAX_FILE_BYTES
+from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons
+from vemcommon.files import MAX_FILE_BYTES, PathLike, atomic_path, blaming, provenance, read_bytes
 from vemsolve.data import Data, FloatArray, evaluate, is_constant
 from vemsolve.errors import InputError
 from vemsolve.forms.norms import project

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from meshgen.arrays import components, cross
+from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
-from meshgen.polygons import Polygons
 from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.spaces.field import Field
 

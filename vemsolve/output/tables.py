@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshgen.files import atomic_path
+from vemcommon.files import atomic_path
 from vemsolve.data import FloatArray
 
 

@@ -8,8 +8,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
+from meshgen.generators.refinement import refine
 from meshgen.mesh import Mesh
-from meshgen.refinement import refine
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.problems.solution import Solution

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from meshgen.errors import unknown
 from meshgen.mesh import Mesh
+from vemcommon.errors import unknown
 from vemsolve.data import Data, FloatArray, Shape, checked, evaluate, is_constant, is_zero
 from vemsolve.forms.assembly import (
     Form,
@@ -21,9 +21,9 @@ from vemsolve.forms.assembly import (
 from vemsolve.forms.conditions import Value, edges_of
 from vemsolve.forms.constraints import Constraints, constrain
 from vemsolve.forms.context import Cell
-from vemsolve.forms.layers import resolve_layers
 from vemsolve.forms.natural import flux_load
 from vemsolve.forms.norms import norm
+from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.forms.terms import Tensor, clip, square
 from vemsolve.problems.adaptivity import Estimate
 from vemsolve.problems.estimator import ESTIMATORS, estimator_parts

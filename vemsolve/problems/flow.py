@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from meshgen.errors import unknown
 from meshgen.mesh import Mesh
+from vemcommon.errors import unknown
 from vemsolve.data import Data, FloatArray, Shape, checked, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import integrate

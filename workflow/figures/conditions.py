@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from meshgen.generators.refinement import refine
 from meshgen.mesh import Mesh
-from meshgen.refinement import refine
 from meshgen.storage import read
 from vemsolve.cases.case import BoundaryEntry
 from vemsolve.cases.load import load_case

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from meshgen.drawing import draw
+from meshgen.generators.refinement import refine
 from meshgen.mesh import Mesh
-from meshgen.refinement import refine
 from meshgen.storage import read
 from vemsolve.output.style import COLORS
 from workflow.figures.scene import Scene

@@ -8,9 +8,9 @@ from typing import Any
 from markupsafe import escape
 
 from vemsolve.output.tables import Table
-from workflow.items import Item
 from workflow.labels import is_error, number
 from workflow.report.formulas import mathml
+from workflow.spec.items import Item
 from workflow.tables import numeric_table, text_table
 from workflow.verdicts.evidence import Evidence
 from workflow.verdicts.samples import ratio

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from workflow.jobs import Job, Jobs, portable
-from workflow.paper import BUNDLED
-from workflow.plan import Plan
+from workflow.planning.jobs import Job, Jobs, portable
+from workflow.planning.plan import Plan
+from workflow.spec.paper import BUNDLED
 from workflow.verdicts.claims import FILE, read_claims
 
 TEMPLATES = Path(__file__).parent / "templates"

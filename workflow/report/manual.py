@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 from vemsolve.output.tables import Cell, Table, escape_markdown
-from workflow.paper import Paper
 from workflow.report.summary import OURS, headlines, scores
+from workflow.spec.paper import Paper
 from workflow.verdicts.findings import MEANINGS, Finding, Verdict
 from workflow.verdicts.judge import Assessment
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from workflow.items import Item
-from workflow.paper import Paper
-from workflow.plan import Plan
+from workflow.planning.plan import Plan
 from workflow.report.grids import Grid, table_grid
 from workflow.report.jobs import TEMPLATES
 from workflow.report.pictures import Embedded, embedded
 from workflow.report.provenance import costs, facts
 from workflow.report.summary import OURS, headlines, scores, tally
-from workflow.settings import Settings
+from workflow.spec.items import Item
+from workflow.spec.paper import Paper
+from workflow.spec.settings import Settings
 from workflow.verdicts.findings import MEANINGS, Finding
 from workflow.verdicts.judge import Assessment
 

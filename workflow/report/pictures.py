@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from meshgen.files import atomic_path
+from vemcommon.files import atomic_path
 
 _PAGE_BOX, _MANUAL_BOX = (1400, 1100), (900, 700)
 

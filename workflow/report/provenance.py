@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from workflow.plan import Plan
+from workflow.planning.plan import Plan
 from workflow.verdicts.judge import Assessment
 
 _ROOT = Path(__file__).parents[2]

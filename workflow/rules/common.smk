@@ -12,8 +12,8 @@ START = Path(os.environ.setdefault("VEMSOLVE_START", workflow.rundir))
 
 from snakemake.jobs import Job as SnakemakeJob
 
-from meshgen.errors import InputError
-from workflow.plan import make_plan
+from vemcommon.errors import InputError
+from workflow.planning.plan import make_plan
 from workflow.recovery import clear_dead_runs, keep_earlier_outputs
 
 try:

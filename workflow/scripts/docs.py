@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from meshgen.files import blaming, read_text
+from vemcommon.files import blaming, read_text
 from vemsolve.output.tables import write_text
 from workflow.report.manual import scoreboard, verdicts_page, with_scoreboard
 from workflow.report.pictures import save_small

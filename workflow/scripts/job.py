@@ -15,7 +15,7 @@ Task = dict[str, Any]
 
 def run_job(main: Callable[[Task, list[Path]], None]) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    for package in ("meshgen", "vemsolve", "workflow"):
+    for package in ("vemcommon", "meshgen", "vemsolve", "workflow"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
         with staged([Path(argument) for argument in sys.argv[1:]]) as outputs:

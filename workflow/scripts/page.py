@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from vemsolve.output.tables import write_text
-from workflow.plan import make_plan
+from workflow.planning.plan import make_plan
 from workflow.report.page import render_page
 from workflow.scripts.job import Task, run_job
 from workflow.verdicts.judge import assess_all

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import vemsolve
-from meshgen.errors import InputError
+from vemcommon.errors import InputError
 from workflow.scripts.job import Task, run_job
 from workflow.verdicts.recorded import FILE, current_verdicts, differences, record
 

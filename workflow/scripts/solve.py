@@ -39,7 +39,7 @@ def _solve(case: Case, mesh: Mesh, task: Task, stored: list[Path]) -> Record:
     run = run_case(case, mesh, floors=True)
     measured = {}
     if task["measures"]:
-        from workflow.measures import measure_all
+        from workflow.observables import measure_all
 
         measured = measure_all(task["measures"], run.solution, case.names)
     for solution, path in zip(filter(None, (run.solution, run.first)), stored, strict=False):

@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from meshgen.errors import unknown
-from meshgen.files import read_text
+from vemcommon.errors import unknown
+from vemcommon.files import read_text
 from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.load import MAX_BYTES
 from vemsolve.cases.validation import validated
 from vemsolve.cases.values import NonNegative, Section, Text, levels, shown
-from workflow.manifest import Name
-from workflow.paper import Paper
+from workflow.spec.manifest import Name
+from workflow.spec.paper import Paper
 
 FILE = "claims.yaml"
 # The findings of the audits, and of items without a claim, have ids that begin so.

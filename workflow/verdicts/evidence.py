@@ -8,12 +8,12 @@ from decimal import Decimal
 import numpy as np
 import xarray as xr
 
-from meshgen.errors import InputError, unknown
+from vemcommon.errors import InputError, unknown
 from vemsolve.data import FloatArray
-from workflow.items import Item
 from workflow.labels import is_error, number
-from workflow.manifest import TableSpec
-from workflow.paper import Paper
+from workflow.spec.items import Item
+from workflow.spec.manifest import TableSpec
+from workflow.spec.paper import Paper
 from workflow.verdicts.claims import Regime, Take
 
 

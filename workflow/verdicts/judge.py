@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from vemsolve.output.storage import load_dataset
-from workflow.paper import Paper, load_paper
+from workflow.spec.paper import Paper, load_paper
 from workflow.verdicts.claims import AUTOMATIC, Claim, read_claims
 from workflow.verdicts.evidence import Entry, Evidence
 from workflow.verdicts.findings import Finding, Verdict

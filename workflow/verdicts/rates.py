@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from workflow.items import Item
+from workflow.spec.items import Item
 from workflow.verdicts.claims import AUTOMATIC
 from workflow.verdicts.evidence import Entry, Evidence, entries, error_columns
 from workflow.verdicts.findings import Finding, Verdict

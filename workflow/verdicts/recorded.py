@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from meshgen.errors import InputError, unknown
-from meshgen.files import blaming, read_text
+from vemcommon.errors import InputError, unknown
+from vemcommon.files import blaming, read_text
 from vemsolve.output.tables import Table, write_text
 from workflow.verdicts.findings import Verdict
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshgen.errors import InputError, unknown
+from vemcommon.errors import InputError, unknown
 from vemsolve.data import FloatArray
 from vemsolve.output.tables import fitted_rate
-from workflow.items import Item
-from workflow.manifest import TableSpec
+from workflow.spec.items import Item
+from workflow.spec.manifest import TableSpec
 from workflow.verdicts.claims import (
     RateTest,
     Reading,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workflow.items import Item
+from workflow.spec.items import Item
 from workflow.verdicts.claims import (
     Claim,
     Expectation,

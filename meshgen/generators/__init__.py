@@ -1,0 +1,1 @@
+"""What makes a mesh, or a finer one."""

@@ -1,0 +1,1 @@
+"""What `meshgen` and `vemsolve` both need: errors, warnings, safe files and expressions."""

@@ -1,0 +1,1 @@
+"""A paper's folder, read and checked."""
