@@ -27,6 +27,24 @@ class Exact:
     gradient: "Data | None" = None
 
 
+@dataclass(frozen=True, eq=False)
+class CellData:
+    """Data that depend on the cell as well as on the point, so that they can jump between cells.
+
+    `function(x, y, cells)` gives the values. `locate` finds the cells of points (n, 2), for a
+    caller that does not know them.
+    """
+
+    function: Callable[[FloatArray, FloatArray, IntArray], FloatArray]
+    locate: Callable[[FloatArray], IntArray]
+
+    def __call__(self, x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
+        x, y = np.broadcast_arrays(x, y)
+        if cells is None:
+            cells = self.locate(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+        return self.function(x, y, np.broadcast_to(cells, x.shape))
+
+
 def is_constant(data: Data) -> bool:
     if isinstance(data, list | tuple):
         return all(is_constant(entry) for entry in data)
@@ -37,14 +55,16 @@ def is_zero(data: Data) -> bool:
     return is_constant(data) and not np.any(np.asarray(data))
 
 
-def evaluate(data: Data, x: FloatArray, y: FloatArray) -> FloatArray:
-    """Values at the points, components first."""
+def evaluate(data: Data, x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
+    """Values at the points, components first. `cells`, if known, broadcasts against x."""
+    if isinstance(data, CellData):
+        return _stack(data(x, y, cells), x.shape)
     if callable(data):
         return _stack(data(x, y), x.shape)
     if is_constant(data):
         return _constant(_real(data), x.shape)
     assert isinstance(data, Sequence)
-    return np.stack([evaluate(entry, x, y) for entry in data])
+    return np.stack([evaluate(entry, x, y, cells) for entry in data])
 
 
 def _real(values: Any) -> FloatArray:
@@ -84,9 +104,9 @@ def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finit
             raise InputError(f"{name} must be {_wording(require)}, but is {constant.tolist()}")
         return constant.tolist()
 
-    def function(x: FloatArray, y: FloatArray) -> FloatArray:
+    def function(x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
         with np.errstate(all="ignore"):
-            values = evaluate(data, x, y)
+            values = evaluate(data, x, y, cells)
         rank = values.ndim - x.ndim
         _check_shape(name, values.shape[:rank], shapes)
         bad = _violations(values, rank, require)
@@ -98,7 +118,16 @@ def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finit
             )
         return values
 
-    return function
+    return like(data, function)
+
+
+def like(data: Data, function: Callable[..., FloatArray]) -> Data:
+    """`function(x, y, cells=None)` as data that are told their cells if `data` need them."""
+    if isinstance(data, CellData):
+        return CellData(function, data.locate)
+    entries = data if isinstance(data, list | tuple) else ()
+    found = (like(entry, function) for entry in entries)
+    return next((entry for entry in found if isinstance(entry, CellData)), function)
 
 
 def _check_shape(name: str, shape: Shape, allowed: Sequence[Shape]) -> None:
