@@ -7,11 +7,14 @@ import numpy as np
 
 from meshgen.arrays import Floats, Ints, offsets_of
 from meshgen.geometry.polygons import Polygons
+from meshgen.limits import whole_number
 from vemcommon.errors import InputError
 
 # Formats that can hold boundary names only as general data put this before them.
 BOUNDARY_PREFIX = "boundary:"
 CURVED_NOTE = "kept only the corners of higher-order cells"
+MAX_NAMES = 100_000
+MAX_ARRAYS = 1_000
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,13 @@ class Contents:
     bases: tuple[int, ...] = (0,)
     """What the first vertex's number may be, the format's own convention first."""
     notes: tuple[str, ...] = ()
+    regions: Mapping[str, Ints] = field(default_factory=dict)
+    cell_data: Mapping[str, Floats] = field(default_factory=dict)
 
     def polygons(self, base: int) -> Polygons:
         names = {name: pairs - base for name, pairs in self.boundaries.items()}
-        return Polygons(_flatten(self.points), offsets_of(self.sizes), self.indices - base, names)
+        cells = offsets_of(self.sizes), self.indices - base
+        return Polygons(_flatten(self.points), *cells, names, self.regions, self.cell_data)
 
 
 def _flatten(points: Floats) -> Floats:
@@ -40,6 +46,29 @@ def _flatten(points: Floats) -> Floats:
                 "but the mesh must lie in a plane of constant z"
             )
     return points[:, :2]
+
+
+def positions(known: Ints, wanted: Ints) -> Ints:
+    """Where each wanted number stands among the known ones, or −1."""
+    if not len(known):
+        return np.full(wanted.shape, -1)
+    order = np.argsort(known, kind="stable")
+    found = order[np.minimum(np.searchsorted(known[order], wanted), len(known) - 1)]
+    return np.where(known[found] == wanted, found, -1)
+
+
+def by_marker(
+    markers: Ints, members: Ints, names: Mapping[int, str] | None = None
+) -> dict[str, Ints]:
+    """The members that carry each marker, under its name or else its number."""
+    order = np.argsort(markers, kind="stable")
+    values, starts = np.unique(markers[order], return_index=True)
+    whole_number("the number of different markers", len(values), 0, MAX_NAMES)
+    groups: dict[str, Ints] = {}
+    for value, part in zip(values.tolist(), np.split(members[order], starts)[1:], strict=True):
+        name = (names or {}).get(value, str(value))
+        groups[name] = np.concatenate([groups[name], part]) if name in groups else part
+    return groups
 
 
 def counted_lists(values: Ints, count: int) -> tuple[Ints, Ints]:
