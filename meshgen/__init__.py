@@ -9,12 +9,12 @@ if TYPE_CHECKING:
     from meshgen.generators.families import (
         composite,
         distorted_squares,
-        glue,
         hexagons,
         nonconvex,
         squares,
         triangles,
     )
+    from meshgen.generators.gluing import glue
     from meshgen.generators.refinement import refine
     from meshgen.generators.tessellation.generator import voronoi
     from meshgen.mesh import Mesh
@@ -46,6 +46,7 @@ _HOMES = {
     "InputError": "vemcommon.errors",
     "Mesh": "meshgen.mesh",
     "draw": "meshgen.drawing",
+    "glue": "meshgen.generators.gluing",
     "make": "meshgen.generators.catalog",
     "quality": "meshgen.regularity",
     "read": "meshgen.storage",

@@ -51,6 +51,8 @@ class Mesh(Polygons):
         cells: Iterable[ArrayLike],
         boundaries: Mapping[str, ArrayLike] | None = None,
         repair: bool = True,
+        regions: Mapping[str, ArrayLike] | None = None,
+        cell_data: Mapping[str, ArrayLike] | None = None,
     ) -> "Mesh":
         """A valid mesh from a list of vertex numbers for each cell.
 
@@ -61,7 +63,10 @@ class Mesh(Polygons):
             sizes = np.array([len(cell) for cell in lists], np.int64)
             indices = whole(np.concatenate(lists) if lists else [])
             names = {name: whole(pairs) for name, pairs in (boundaries or {}).items()}
-            polygons = Polygons(np.asarray(vertices, float), offsets_of(sizes), indices, names)
+            members = {name: whole(own) for name, own in (regions or {}).items()}
+            data = {name: np.asarray(own, float) for name, own in (cell_data or {}).items()}
+            points = np.asarray(vertices, float)
+            polygons = Polygons(points, offsets_of(sizes), indices, names, members, data)
         except (TypeError, ValueError) as error:
             raise InputError(f"cannot make a mesh of these arrays: {error}") from None
         mesh, report = cls.checked(polygons, repair)

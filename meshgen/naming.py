@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshgen.arrays import Ints, components, cross, rows
-from meshgen.geometry.polygons import Polygons, freeze_names
+from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 
 
@@ -50,6 +50,4 @@ def natural_names(polygons: Polygons) -> dict[str, Ints]:
 
 def with_names(polygons: Polygons, names: dict[str, Ints]) -> Mesh:
     """The polygons as a mesh with exactly these boundary names."""
-    mesh = Mesh.of(polygons)
-    vars(mesh)["boundaries"] = freeze_names(names)
-    return mesh
+    return Mesh.of(polygons.renamed(names))

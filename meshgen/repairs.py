@@ -14,6 +14,7 @@ from vemcommon.errors import InputError
 TOLERANCE = 1e-7
 _PAIRS_AT_ONCE = 10_000_000
 _MAX_NEAR_PAIRS = 200
+_OUTER, _INNER = "o", "i"
 
 
 def mend(polygons: Polygons) -> tuple[Polygons, list[str]]:
@@ -26,14 +27,26 @@ def mend(polygons: Polygons) -> tuple[Polygons, list[str]]:
         (_orient, "reversed clockwise cells"),
         (_merge_doubles, "merged doubled vertices"),
         (_insert_hanging_nodes, "inserted unlisted hanging nodes"),
-        (_drop_inner_names, "dropped named edges that are not on the boundary"),
+        (_drop_stray_names, "dropped named edges that no cell has or that lie on a closed seam"),
     )
-    report = []
+    report, polygons = [], _tag_names(polygons)
     for step, action in steps:
         polygons, count = step(polygons)
         if count:
             report.append(f"{action}: {count}")
     return polygons, report
+
+
+def _tag_names(polygons: Polygons) -> Polygons:
+    """Keep each name's inner edges apart from the others, which lose it if a repair pairs them."""
+    if not polygons.boundaries:
+        return polygons
+    names = {}
+    for name, pairs in polygons.boundaries.items():
+        edges = polygons.find_edges(pairs)
+        inner = (edges >= 0) & (polygons.edge_corners[edges, 1] >= 0)
+        names[_OUTER + name], names[_INNER + name] = pairs[~inner], pairs[inner]
+    return polygons.renamed(names)
 
 
 def _drop_repeats(polygons: Polygons) -> tuple[Polygons, int]:
@@ -47,9 +60,12 @@ def _drop_repeats(polygons: Polygons) -> tuple[Polygons, int]:
 
 
 def _renumber(polygons: Polygons, vertices: Floats, numbers: Ints) -> Polygons:
-    names = {name: numbers[pairs] for name, pairs in polygons.boundaries.items()}
-    names = {name: pairs[(pairs >= 0).all(axis=1)] for name, pairs in names.items()}
-    return Polygons(vertices, polygons.offsets, numbers[polygons.indices], names)
+    def renumbered(pairs: Ints) -> Ints:
+        pairs = numbers[pairs]
+        return pairs[(pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
+
+    labels = polygons.edge_labels(renumbered)
+    return replace(polygons, vertices=vertices, indices=numbers[polygons.indices], **labels)
 
 
 def _drop_unused(polygons: Polygons) -> tuple[Polygons, int]:
@@ -62,9 +78,7 @@ def _drop_unused(polygons: Polygons) -> tuple[Polygons, int]:
 
 def merge_vertices(polygons: Polygons, targets: Ints) -> Polygons:
     """Replace each vertex by its target, and forget the edges and vertices that vanish."""
-    merged = _drop_repeats(_renumber(polygons, polygons.vertices, targets))[0]
-    names = {name: pairs[pairs[:, 0] != pairs[:, 1]] for name, pairs in merged.boundaries.items()}
-    return _drop_unused(replace(merged, boundaries=names))[0]
+    return _drop_unused(_drop_repeats(_renumber(polygons, polygons.vertices, targets))[0])[0]
 
 
 def _reach(polygons: Polygons) -> Floats:
@@ -188,24 +202,24 @@ def insert_nodes(polygons: Polygons, corners: Ints, nodes: Ints) -> Polygons:
     parts = np.bincount(corners, minlength=len(polygons.indices)) + 1
     starts = offsets_of(parts)
     result = Polygons(polygons.vertices, starts[polygons.offsets], indices)
-    names = {}
-    for name, pairs in polygons.boundaries.items():
+
+    def split(pairs: Ints) -> Ints:
         edges = polygons.find_edges(pairs)
         old = polygons.edge_corners[edges[edges >= 0], 0]
         new = ranges(starts[old], parts[old])
-        split = np.column_stack([indices[new], indices[result.next_corner[new]]])
-        names[name] = np.vstack([split, pairs[edges < 0]])
-    return replace(result, boundaries=names)
+        pieces = np.column_stack([indices[new], indices[result.next_corner[new]]])
+        return np.vstack([pieces, pairs[edges < 0]])
+
+    return replace(polygons, offsets=result.offsets, indices=indices, **polygons.edge_labels(split))
 
 
-def _drop_inner_names(polygons: Polygons) -> tuple[Polygons, int]:
-    names, dropped = {}, 0
-    for name, pairs in polygons.boundaries.items():
-        edges = polygons.find_edges(pairs)
-        outer = (edges >= 0) & (polygons.edge_corners[edges, 1] < 0)
-        dropped += int((~outer).sum())
-        if outer.any():
-            names[name] = pairs[outer]
-    if not dropped and len(names) == len(polygons.boundaries):
-        return polygons, 0
-    return replace(polygons, boundaries=names), dropped
+def _drop_stray_names(polygons: Polygons) -> tuple[Polygons, int]:
+    names: dict[str, Ints] = {}
+    dropped = 0
+    for tagged, pairs in polygons.boundaries.items():
+        tag, name, edges = tagged[0], tagged[1:], polygons.find_edges(pairs)
+        kept = (edges >= 0) & ((tag == _INNER) | (polygons.edge_corners[edges, 1] < 0))
+        dropped += int((~kept).sum())
+        if kept.any():
+            names[name] = np.vstack([names.get(name, pairs[:0]), pairs[kept]])
+    return polygons.renamed(names), dropped

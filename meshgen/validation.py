@@ -45,11 +45,37 @@ def check_arrays(polygons: Polygons) -> None:
     _refuse(far, "vertex", f"has a coordinate beyond the limit of {limits.MAX_COORDINATE:g}")
     if np.ptp(vertices, axis=0).max() < limits.MIN_EXTENT:
         raise InputError(f"the mesh is smaller than the limit of {limits.MIN_EXTENT:g}")
-    for name, pairs in polygons.boundaries.items():
-        if not isinstance(name, str) or not name:
-            raise InputError(f"a boundary's name must be text, not {name!r}")
-        if ((pairs < 0) | (pairs >= len(vertices))).any():
-            raise InputError(f"the boundary {name!r} names a vertex that does not exist")
+    _check_labels(polygons)
+
+
+def _labelled_edges(polygons: Polygons) -> list[tuple[str, Ints]]:
+    return [
+        *((f"the boundary {name!r}", pairs) for name, pairs in polygons.boundaries.items()),
+        *((f"the circle {circle}", pairs) for circle, pairs in polygons.circles.items()),
+    ]
+
+
+def _check_labels(polygons: Polygons) -> None:
+    for noun, names in (
+        ("a boundary's", polygons.boundaries),
+        ("a region's", polygons.regions),
+        ("a cell array's", polygons.cell_data),
+    ):
+        for name in names:
+            if not isinstance(name, str) or not name:
+                raise InputError(f"{noun} name must be text, not {name!r}")
+    for label, pairs in _labelled_edges(polygons):
+        if ((pairs < 0) | (pairs >= polygons.n_vertices)).any():
+            raise InputError(f"{label} names a vertex that does not exist")
+    for circle in polygons.circles:
+        if not (np.abs(circle) <= limits.MAX_COORDINATE).all() or circle[2] <= 0:
+            raise InputError(f"the circle {circle} needs a finite centre and a positive radius")
+    for name, cells in polygons.regions.items():
+        if cells.ndim != 1 or ((cells < 0) | (cells >= polygons.n_cells)).any():
+            raise InputError(f"the region {name!r} names a cell that does not exist")
+    for name, values in polygons.cell_data.items():
+        if values.shape[:1] != (polygons.n_cells,) or not values.size:
+            raise InputError(f"the cell data {name!r} need a row for each of the mesh's cells")
 
 
 def not_simple(polygons: Polygons) -> Bools:
@@ -90,12 +116,11 @@ def validate(polygons: Polygons) -> None:
     _check_overlaps(polygons)
     unused = np.bincount(polygons.indices, minlength=polygons.n_vertices) == 0
     _refuse(unused, "vertex", "belongs to no cell")
-    for name, pairs in polygons.boundaries.items():
-        edges = polygons.find_edges(pairs)
-        stray = (edges < 0) | (polygons.edge_corners[edges, 1] >= 0)
+    for label, pairs in _labelled_edges(polygons):
+        stray = polygons.find_edges(pairs) < 0
         if stray.any():
             start, end = pairs[stray][0]
-            raise InputError(f"the boundary {name!r} lists {start}–{end}, not a boundary edge")
+            raise InputError(f"{label} lists {start}–{end}, which is not an edge")
 
 
 def _overlap(first: int, second: int) -> InputError:

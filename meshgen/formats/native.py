@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from functools import partial
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -10,31 +11,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from meshgen.arrays import offsets_of, whole
+from meshgen.arrays import whole
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
+from meshgen.packing import pack_labels, unpack_labels
 from vemcommon.errors import InputError
 from vemcommon.files import MAX_FILE_BYTES, provenance
 
 FORMAT = "meshgen"
-VERSION = 1
+VERSION = 2
 
 
 def write_native(mesh: Mesh, path: Path) -> None:
-    header = {
-        "format": FORMAT,
-        "version": VERSION,
-        "provenance": provenance(),
-        "boundaries": list(mesh.boundaries),
-    }
-    pairs = list(mesh.boundaries.values())
+    layout, labels = pack_labels(mesh)
+    header = {"format": FORMAT, "version": VERSION, "provenance": provenance(), **layout}
     arrays: dict[str, NDArray[Any]] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "vertices": mesh.vertices,
         "offsets": mesh.offsets,
         "indices": mesh.indices,
-        "boundary_offsets": offsets_of(np.array([len(edges) for edges in pairs], np.int64)),
-        "boundary_edges": np.vstack([np.empty((0, 2), np.int64), *pairs]),
+        **labels,
     }
     with zipfile.ZipFile(path, "w") as archive:
         for name, array in arrays.items():
@@ -56,6 +52,12 @@ def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
         return np.frombuffer(stream.read(), kind).reshape(shape, order="F" if by_column else "C")
 
 
+def _from_version_1(header: dict[str, Any], boundary_offsets: NDArray[Any]) -> dict[str, Any]:
+    """Version 1 has only boundaries, and keeps where each starts in an array."""
+    counts = np.diff(whole(boundary_offsets)).tolist()
+    return {"boundaries": dict(zip(header["boundaries"], counts, strict=True))}
+
+
 def read_native(data: bytes) -> Polygons:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -67,12 +69,11 @@ def read_native(data: bytes) -> Polygons:
                     f"its format version {header['version']} is newer than {VERSION}, "
                     "the latest that this release reads; upgrade vemsolve"
                 )
-            offsets, indices, starts, edges = (
-                whole(_array(archive, name))
-                for name in ("offsets", "indices", "boundary_offsets", "boundary_edges")
-            )
-            names = dict(zip(header["boundaries"], np.split(edges, starts)[1:-1], strict=True))
-            return Polygons(_array(archive, "vertices"), offsets, indices, names)
+            array = partial(_array, archive)
+            if header["version"] == 1:
+                header = _from_version_1(header, array("boundary_offsets"))
+            offsets, indices = whole(array("offsets")), whole(array("indices"))
+            return Polygons(array("vertices"), offsets, indices, **unpack_labels(header, array))
     except InputError:
         raise
     except Exception as error:  # zipfile, its codecs and NumPy each have errors of their own

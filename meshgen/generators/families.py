@@ -1,11 +1,11 @@
 """Structured meshes of the unit square; `size` is the number of cells a side."""
 
-from dataclasses import replace
 from math import isqrt
 
 import numpy as np
 
 from meshgen.arrays import Floats, Ints, offsets_of, rows
+from meshgen.generators.gluing import glue
 from meshgen.geometry.polygons import Polygons
 from meshgen.limits import MAX_CELLS, whole_number
 from meshgen.mesh import Mesh
@@ -101,21 +101,3 @@ def composite(size: int) -> Mesh:
     """Non-convex cells of size 1/size glued at x = 0.5 to squares two thirds as large."""
     left = _octagons((_check(size, 2) + 1) // 2, size, right=0.5)
     return glue(left, _finish(*_grid((3 * size + 2) // 4, (3 * size + 1) // 2, left=0.5)))
-
-
-def glue(first: Mesh, second: Mesh) -> Mesh:
-    """Join two meshes where their boundaries meet, with hanging nodes where they do not match.
-
-    Boundaries of the same name are united, and the seam loses its names.
-    """
-    names = dict(first.boundaries)
-    for name, pairs in second.boundaries.items():
-        names[name] = np.vstack([names.get(name, pairs[:0]), pairs + first.n_vertices])
-    both = replace(
-        first,
-        vertices=np.vstack([first.vertices, second.vertices]),
-        offsets=np.concatenate([first.offsets, second.offsets[1:] + len(first.indices)]),
-        indices=np.concatenate([first.indices, second.indices + first.n_vertices]),
-        boundaries=names,
-    )
-    return Mesh.checked(both)[0]

@@ -1,6 +1,6 @@
 """Refinement that joins a cell's barycentre to the midpoints of its sides."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -158,7 +158,7 @@ def _cut(polygons: Polygons, blind: Bools) -> Polygons:
         marks[turned[:, 0]] = marks[turned[np.arange(len(turned)), ends]] = True
     starts, lengths = _runs(polygons, marks)
     indices = polygons.indices[_around(polygons, starts, lengths)]
-    return replace(polygons, offsets=offsets_of(lengths), indices=indices)
+    return polygons.with_cells(lengths, indices, polygons.corner_cells[starts])
 
 
 def _runs(polygons: Polygons, marks: Bools) -> tuple[Ints, Ints]:
@@ -199,4 +199,6 @@ def _split(polygons: Polygons, sides: _Sides, chosen: Bools) -> Polygons:
         offsets_of(lengths + is_child),
         np.insert(outlines, np.cumsum(lengths)[is_child], centres[parents[is_child]]),
         grown.boundaries,
+        circles=grown.circles,
+        **polygons.cell_labels(parents),
     )

@@ -1,10 +1,10 @@
 """Polygons over shared vertices: their topology and geometry, computed on demand."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -28,7 +28,11 @@ _CHUNK_CORNERS = 32_768
 _STRAIGHT = 1e-9
 
 
-def freeze_names(names: Mapping[str, Ints]) -> Mapping[str, Ints]:
+Circle = tuple[float, float, float]  # x, y and radius
+_Key = TypeVar("_Key")
+
+
+def freeze_names(names: Mapping[_Key, Ints]) -> Mapping[_Key, Ints]:
     return MappingProxyType(
         {name: frozen(np.array(pairs, np.int64).reshape(-1, 2)) for name, pairs in names.items()}
     )
@@ -48,11 +52,13 @@ class Polygons:
     boundaries: Mapping[str, Ints] = field(default_factory=dict)  # vertex pairs, inner edges too
     regions: Mapping[str, Ints] = field(default_factory=dict)  # cell numbers
     cell_data: Mapping[str, Floats] = field(default_factory=dict)  # a row for each cell
+    circles: Mapping[Circle, Ints] = field(default_factory=dict)  # vertex pairs of its chords
 
     def __post_init__(self) -> None:
         for name, kind in (("vertices", np.float64), ("offsets", np.int64), ("indices", np.int64)):
             object.__setattr__(self, name, frozen(np.array(getattr(self, name), kind, order="C")))
         object.__setattr__(self, "boundaries", freeze_names(self.boundaries))
+        object.__setattr__(self, "circles", freeze_names(self.circles))
         for name, kind in (("regions", np.int64), ("cell_data", np.float64)):
             arrays = {key: frozen(np.array(own, kind)) for key, own in getattr(self, name).items()}
             object.__setattr__(self, name, MappingProxyType(arrays))
@@ -61,7 +67,7 @@ class Polygons:
         return f"<{type(self).__name__} of {self.n_cells} cells and {self.n_vertices} vertices>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        named = map(dict, (self.boundaries, self.regions, self.cell_data))
+        named = map(dict, (self.boundaries, self.regions, self.cell_data, self.circles))
         return type(self), (self.vertices, self.offsets, self.indices, *named)
 
     @property
@@ -289,13 +295,45 @@ class Polygons:
         extremes = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
         return frozen(np.hstack(extremes))
 
+    # Labels: names and circles on edges, regions and data on cells
+
+    def renamed(self, names: Mapping[str, Ints]) -> "Polygons":
+        """The same polygons, and all that is known about them, with exactly these edge names."""
+        twin = Polygons.__new__(Polygons)
+        vars(twin).update(vars(self), boundaries=freeze_names(names))
+        return twin
+
+    def edge_labels(self, change: Callable[[Ints], Ints]) -> dict[str, Any]:
+        """`boundaries` and `circles` with their vertex pairs changed; those left empty go."""
+        return {
+            kind: {key: new for key, pairs in labels.items() if len(new := change(pairs))}
+            for kind, labels in (("boundaries", self.boundaries), ("circles", self.circles))
+        }
+
+    def cell_labels(self, parents: Ints) -> dict[str, Any]:
+        """`regions` and `cell_data` for cells that come from the given ones."""
+        regions = {}
+        if self.regions:
+            counts = np.bincount(parents, minlength=self.n_cells)
+            order, starts = np.argsort(parents, kind="stable"), offsets_of(counts)
+            for name, cells in self.regions.items():
+                regions[name] = np.sort(order[ranges(starts[cells], counts[cells])])
+        data = {name: values[parents] for name, values in self.cell_data.items()}
+        return {"regions": regions, "cell_data": data}
+
+    def with_cells(self, sizes: Ints, indices: Ints, parents: Ints) -> "Polygons":
+        """Other cells over the same vertices and named edges, each labelled as its parent."""
+        return replace(
+            self, offsets=offsets_of(sizes), indices=indices, **self.cell_labels(parents)
+        )
+
     def keeping(self, corners: Bools) -> "Polygons":
         """Only the given corners; a cell left with fewer than three goes too."""
         sizes = np.bincount(self.corner_cells[corners], minlength=self.n_cells)
         indices = self.indices[corners & (sizes >= 3)[self.corner_cells]]
-        return Polygons(self.vertices, offsets_of(sizes[sizes >= 3]), indices, self.boundaries)
+        return self.with_cells(sizes[sizes >= 3], indices, np.flatnonzero(sizes >= 3))
 
     def subset(self, cells: Ints) -> "Polygons":
-        """The given cells in the given order, over the same vertices and without names."""
+        """The given cells in the given order, over the same vertices and without labels."""
         indices = self.indices[self.corners_of(cells)]
         return Polygons(self.vertices, offsets_of(self.cell_sizes[cells]), indices)

@@ -154,9 +154,9 @@ def test_the_first_native_version_still_opens():
 
 def test_native_refusals(tmp_path):
     path, arrays = tmp_path / "a.npz", dict(np.load(STORED))
-    newer = np.frombuffer(b'{"format": "meshgen", "version": 2}', np.uint8)
+    newer = np.frombuffer(b'{"format": "meshgen", "version": 3}', np.uint8)
     for change, message in (
-        ({"header": newer}, "version 2 is newer"),
+        ({"header": newer}, "version 3 is newer"),
         ({"vertices": arrays["vertices"].astype(object)}, "not the numbers"),
         ({"indices": arrays["indices"][::-1]}, "cell"),
     ):
