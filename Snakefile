@@ -5,20 +5,18 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-configfile: f"{workflow.basedir}/workflow/config.yaml"
-
-
 include: "workflow/rules/common.smk"
-include: "workflow/rules/solving.smk"
-include: "workflow/rules/outputs.smk"
-include: "workflow/rules/targets.smk"
-include: "workflow/rules/report.smk"
 
 
+# First, and so the default. `default_target` would also win in a workflow that imports this one.
 rule all:
-    default_target: True
     localrule: True
     input:
-        plan.outputs(),
-        "<results>/report.html",
-        "<results>/claims.csv",
+        wiring.paths([*plan.outputs(), *reports]),
+
+
+include: "workflow/rules/solving.smk"
+include: "workflow/rules/outputs.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/publishing.smk"
+include: "workflow/rules/targets.smk"

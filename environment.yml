@@ -1,10 +1,10 @@
 name: vemsolve
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
+  - filelock>=3.16
   - h5netcdf>=1.6
   - h5py>=3.12
   - jinja2>=3.1
@@ -19,6 +19,10 @@ dependencies:
   - scikit-fem>=11.0
   - scipy>=1.15
   - shapely>=2.1
-  - snakemake-minimal>=9.27,<10
-  - xarray>=2025.6
+  - xarray>=2025.8
   - pip
+  - pip:
+      - snakemake>=9.27,<10
+# Under `snakemake --sdm conda` the jobs then run on this environment's Python.
+variables:
+  VEMSOLVE_PYTHON: python

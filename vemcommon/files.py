@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from vemcommon.errors import InputError
+from vemcommon.version import VERSION
 from vemcommon.warning import warn
 
 MAX_FILE_BYTES = 2 * 1024**3
@@ -126,5 +127,5 @@ def provenance() -> dict[str, str]:
     """The software that makes a file. No date or host, so that equal runs give equal bytes."""
     from importlib.metadata import version
 
-    packages = ("vemsolve", "numpy", "scipy", "shapely")
-    return {name: version(name) for name in packages} | {"python": platform.python_version()}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "shapely")}
+    return {"vemsolve": VERSION, **libraries, "python": platform.python_version()}

@@ -163,8 +163,10 @@ def _parser() -> argparse.ArgumentParser:
         epilog="A target is a paper (brinkman), an item (electrokinetics_table1), tables, figures "
         "or report. Other options go to Snakemake, as in --config size=quick.",
     )
-    reproduce.add_argument("-c", "--cores", type=_cores, metavar="N", help="default: all")
-    reproduce.set_defaults(output=Path(), cores="all")
+    reproduce.add_argument(
+        "-c", "--cores", type=_cores, metavar="N", help="default: a profile's, or all"
+    )
+    reproduce.set_defaults(output=Path())
     return parser
 
 

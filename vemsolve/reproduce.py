@@ -1,5 +1,7 @@
 """Running the Snakemake workflow that comes with the package."""
 
+import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,21 +16,38 @@ def workflow_folder() -> Path:
     return packaged if packaged.is_dir() else _PACKAGE.parent
 
 
-def reproduce(targets: Sequence[str], cores: int, output: Path, extra: Sequence[str] = ()) -> int:
-    """Make the targets under `output`/results, and return Snakemake's exit code."""
+def reproduce(
+    targets: Sequence[str], cores: int | None, output: Path, extra: Sequence[str] = ()
+) -> int:
+    """Make the targets under `output`/results, and return Snakemake's exit code.
+
+    Without `cores`, a profile's number holds, or else all are used.
+    """
     from snakemake.cli import main
 
     if output.exists() and not output.is_dir():
         raise InputError(f"cannot work in {output}: it is not a folder")
     folder = workflow_folder()
-    options = {
-        "snakefile": folder / "Snakefile",
-        "workflow-profile": folder / "profiles" / "default",
-        "directory": output.absolute(),
-        "cores": cores,
-    }
+    profiles, others = _profiles(extra)
+    options = [
+        f"--snakefile={folder / 'Snakefile'}",
+        f"--directory={output.absolute()}",
+        f"--workflow-profile={folder / 'profiles' / 'default'}",
+        f"--cores={cores}" if cores else f"--profile={folder / 'profiles' / 'all-cores'}",
+        *(f"--profile={name}" for name in profiles if name != "none"),
+    ]
+    if cores and profiles == ["none"]:
+        options.append("--profile=none")
     try:
-        main([*targets, *(f"--{name}={value}" for name, value in options.items()), *extra])
+        main([*targets, *options, *others])
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     return 0
+
+
+def _profiles(options: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The user's profiles and other options. Once given ours, Snakemake ignores its variable."""
+    parser = argparse.ArgumentParser("vemsolve reproduce", add_help=False, allow_abbrev=False)
+    parser.add_argument("--profile", action="append")
+    given, others = parser.parse_known_args(options)
+    return given.profile or [os.getenv("SNAKEMAKE_PROFILE") or "none"], others

@@ -21,3 +21,5 @@ group-components:
 scheduler: greedy
 show-failed-logs: true
 rerun-incomplete: true
+nolock: true
+max-jobs-per-timespan: 100000/2m

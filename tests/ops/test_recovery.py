@@ -1,63 +1,24 @@
-"""The recovery code on a toy workflow. checks/crashes.py does the same to the real one."""
+"""The parts of recovery. checks/crashes.py kills and starves whole runs."""
 
-import os
-import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from workflow.recovery import clear_dead_runs, staged
+from workflow.scripts.job import staged
 
-ROOT = Path(__file__).parents[2]
-SNAKEFILE = """
-from snakemake.jobs import Job
-from workflow.recovery import clear_dead_runs, keep_earlier_outputs
-
-keep_earlier_outputs(Job)
-clear_dead_runs(Path("results"))
-
-rule:
-    output: "results/answer"
-    params: config["action"]
-    shell: "{params}"
-"""
-
-
-def test_an_earlier_result_outlives_failures_and_kills_but_never_passes_for_new(tmp_path):
-    (tmp_path / "Snakefile").write_text(SNAKEFILE)
-    answer = tmp_path / "results/answer"
-
-    def run(action):
-        profile = f"--workflow-profile={ROOT / 'profiles/default'}"
-        return subprocess.run(
-            [sys.executable, "-m", "snakemake", "-c1", profile, "--config", f"action={action}"],
-            cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            capture_output=True,
-            start_new_session=True,
-            check=False,
-        ).returncode
-
-    assert run("echo old > results/answer") == 0
-    assert run("kill -KILL 0") == -signal.SIGKILL
-    assert answer.read_text() == "old\n"
-    assert run("cp mended results/answer") == 1
-    assert answer.read_text() == "old\n"
-    (tmp_path / "mended").write_text("new")
-    assert run("cp mended results/answer") == 0
-    assert answer.read_text() == "new"
+CLAIM = "from workflow.recovery import claim_results; claim_results('results'); print(flush=True)"
 
 
 def test_outputs_are_replaced_together_or_not_at_all(tmp_path):
-    outputs = [tmp_path / "table.csv", tmp_path / "table.md"]
+    outputs = [tmp_path / "table.csv.draft", tmp_path / "table.md.draft"]
 
     def write(text, count):
-        with staged(outputs) as drafts:
-            for draft in drafts[:count]:
-                draft.write_text(text)
-            if count < len(drafts):
+        with staged(outputs) as files:
+            assert [file.name for file in files] == ["table.csv", "table.md"]
+            for file in files[:count]:
+                file.write_text(text)
+            if count < len(files):
                 raise OSError("No space left on device")
 
     write("old", 2)
@@ -68,15 +29,16 @@ def test_outputs_are_replaced_together_or_not_at_all(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["new", "new"]
 
 
-def test_locks_and_drafts_are_cleared_unless_their_run_is_alive(tmp_path):
-    state, results = tmp_path / "state", tmp_path / "results"
-    left = [state / "locks", results / "paper/.x.unfinished"]
+def test_a_live_run_keeps_others_out_and_a_killed_one_does_not(tmp_path):
+    def claim():
+        command = [sys.executable, "-c", CLAIM]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
 
-    def start_a_run():
-        for folder in left:
-            folder.mkdir(parents=True, exist_ok=True)
-        clear_dead_runs(results, state)
-        return [folder.exists() for folder in left]
-
-    assert start_a_run() == [False, False]
-    assert start_a_run() == [True, True]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(
+        [sys.executable, "-c", f"{CLAIM}; input()"], cwd=tmp_path, **pipes
+    ) as live:
+        live.stdout.readline()
+        assert "another run is writing results/" in claim().stderr
+        live.kill()
+    assert claim().returncode == 0

@@ -84,7 +84,8 @@ def test_every_public_name_loads_and_is_in_the_manual(package):
 
 def test_conda_gets_the_same_requirements():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    listed = {re.sub("-(base|minimal)", "", entry) for entry in conda if isinstance(entry, str)}
+    *packages, pip = conda
+    listed = {entry.replace("-base", "") for entry in (*packages, *pip["pip"])}
     assert listed == {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip"}
 
 

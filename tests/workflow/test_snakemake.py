@@ -20,7 +20,8 @@ def run(module, *arguments, cwd, code=0):
 
 def job_counts(output):
     table = output.partition("Job stats:")[2].partition("total")[0]
-    return {rule: int(count) for rule, count in re.findall(r"(?m)^(\w+) +(\d+)$", table)}
+    counts = re.findall(r"(?m)^(\w+) +(\d+)$", table)
+    return {rule: int(count) for rule, count in counts if not rule.startswith("publish")}
 
 
 def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):

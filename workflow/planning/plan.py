@@ -15,6 +15,11 @@ from workflow.spec.paper import Paper, load_papers
 from workflow.spec.settings import Settings, read_settings
 
 _SUFFIXES = {"table": ("csv", "md", "tex"), "figure": ("pdf", "png")}
+_STORED = {
+    "runs": (".json",),
+    "solutions": (".json", ".nc"),
+    "adapted": (".json", ".nc", ".first.nc"),
+}
 # A mesh goes ahead of everything, since the longest solves wait for one.
 _MESH_PRIORITY = 1000
 
@@ -29,11 +34,23 @@ class Plan:
     sources: Sources
     meshes: Jobs = field(default_factory=Jobs)
     solves: Mapping[str, Jobs] = field(
-        default_factory=lambda: {folder: Jobs() for folder in ("runs", "solutions", "adapted")}
+        default_factory=lambda: {folder: Jobs() for folder in _STORED}
     )
     datasets: Jobs = field(default_factory=Jobs)
     tables: Jobs = field(default_factory=Jobs)
     figures: Jobs = field(default_factory=Jobs)
+
+    def rules(self) -> dict[str, Jobs]:
+        """The jobs by the name of their rule."""
+        return {
+            "mesh": self.meshes,
+            "solve": self.solves["runs"],
+            "solve_fields": self.solves["solutions"],
+            "adapt": self.solves["adapted"],
+            "aggregate": self.datasets,
+            "table": self.tables,
+            "figure": self.figures,
+        }
 
     def dataset(self, paper: Paper) -> str:
         return f"{self.results}/{paper.id}/errors.nc"
@@ -63,11 +80,14 @@ class Plan:
 
 
 def make_plan(
-    config: Mapping[str, Any], start: Path = Path(), sources: Sources | None = None
+    config: Mapping[str, Any],
+    start: Path = Path(),
+    sources: Sources | None = None,
+    results: str = "",
 ) -> Plan:
-    """`start` is the folder in which the command was given."""
+    """`start` is the folder in which the command was given; `results` replaces the usual folder."""
     settings = read_settings(config)
-    results = "results/quick" if settings.quick else "results"
+    results = results or ("results/quick" if settings.quick else "results")
     plan = Plan(settings, load_papers(settings, start), results, sources or Sources())
     for paper in plan.papers.values():
         _PaperPlanner(plan, paper).add_jobs()
@@ -86,14 +106,15 @@ class _PaperPlanner:
         plan, paper = self.plan, self.paper
         for run in paper.runs.values():
             name, job = mesh_job(run.case, plan.sources)
-            plan.meshes.by_key[name,] = job
-            self.meshes[run.label.run] = f"{plan.results}/meshes/{name}.npz"
+            self.meshes[run.label.run] = file = f"{plan.results}/meshes/{name}.npz"
+            plan.meshes.by_key[name,] = replace(job, outputs=[file])
         for batch in batches(paper):
             job = solve_job(batch, self.meshes, plan.sources)
-            plan.solves[batch.folder].by_key[paper.id, batch.name] = job
             stem = f"{plan.results}/{paper.id}/{batch.folder}/{batch.name}"
+            files = [stem + suffix for suffix in _STORED[batch.folder]]
+            plan.solves[batch.folder].by_key[paper.id, batch.name] = replace(job, outputs=files)
             self.stems.update({run.label.run: stem for run in batch.runs})
-        plan.datasets.by_key[paper.id,] = self.dataset()
+        plan.datasets.by_key[paper.id,] = replace(self.dataset(), outputs=[plan.dataset(paper)])
         for item in paper.items.values():
             if isinstance(item.spec, FigureSpec):
                 job = self.figure(item, item.spec)
@@ -102,7 +123,9 @@ class _PaperPlanner:
             else:
                 job = self.table(item, item.spec)
             jobs = plan.tables if item.kind == "table" else plan.figures
-            jobs.by_key[paper.id, item.name] = replace(job, label=item.label, caption=item.caption)
+            jobs.by_key[paper.id, item.name] = replace(
+                job, label=item.label, caption=item.caption, outputs=plan.files(paper, item)
+            )
 
     def reading(self, runs: Iterable[str], task: Mapping[str, Any], *modules: str) -> Job:
         """A job that reads the records of these runs."""

@@ -12,7 +12,10 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 
 def report_jobs(plan: Plan) -> dict[str, Jobs]:
-    """By script. Reading the claims here refuses a faulty one before anything is solved."""
+    """By script: each gets a rule of that name, and makes one file or none.
+
+    Reading the claims here refuses a faulty one before anything is solved.
+    """
     papers = plan.papers.values()
     pictures = {
         paper.id: {name: plan.files(paper, paper.items[name])[-1] for name in declared.pictures}
@@ -44,12 +47,15 @@ def report_jobs(plan: Plan) -> dict[str, Jobs]:
         # These refuse the quick size, and need not wait for its solves to say so.
         final = {name: replace(job, inputs=[], task={"quick": True}) for name, job in final.items()}
     jobs = final | {
-        "claims": Job(judged, task, plan.sources.digest("workflow.scripts.claims")),
+        "claims": Job(
+            judged, task, plan.sources.digest("workflow.scripts.claims"), outputs=[claims]
+        ),
         "page": Job(
             [*judged, *plan.outputs(), *templates],
             task | {"config": config},
             plan.sources.digest("workflow.scripts.page"),
             seconds=10,
+            outputs=[f"{plan.results}/report.html"],
         ),
     }
     return {name: Jobs({(): job}) for name, job in jobs.items()}

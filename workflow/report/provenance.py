@@ -8,15 +8,15 @@ import platform
 import subprocess
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from importlib.metadata import distribution, version
+from importlib.metadata import distributions, version
 from pathlib import Path
 
+from vemcommon.version import VERSION
 from workflow.planning.plan import Plan
 from workflow.verdicts.judge import Assessment
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = (
-    "vemsolve",
     "snakemake",
     "numpy",
     "scipy",
@@ -41,7 +41,8 @@ class Cost:
 def commit() -> str:
     """Of the checkout, or of the git URL that the package was installed from."""
     if not (_ROOT / ".git").exists():
-        origin = json.loads(distribution("vemsolve").read_text("direct_url.json") or "{}")
+        texts = (one.read_text("direct_url.json") for one in distributions(name="vemsolve"))
+        origin = json.loads(next(texts, None) or "{}")
         return origin.get("vcs_info", {}).get("commit_id", "none: installed from a package")
     try:
         name, changes = (
@@ -58,7 +59,8 @@ def commit() -> str:
 
 
 def facts(plan: Plan, assessments: Sequence[Assessment]) -> dict[str, str]:
-    versions = {"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    versions = {"Python": platform.python_version(), "vemsolve": VERSION}
+    versions |= {name: version(name) for name in _PACKAGES}
     return {
         "Commit": commit(),
         "Versions": ", ".join(f"{name} {number}" for name, number in versions.items()),
@@ -77,11 +79,8 @@ def _seeds(assessments: Sequence[Assessment]) -> Iterator[str]:
 
 def costs(plan: Plan) -> list[Cost]:
     """From Snakemake's benchmark files, leaving out those of jobs that the plan no longer has."""
-    rules = {"mesh": plan.meshes, "solve": plan.solves["runs"]}
-    rules |= {"solve_fields": plan.solves["solutions"], "adapt": plan.solves["adapted"]}
-    rules |= {"aggregate": plan.datasets, "table": plan.tables, "figure": plan.figures}
     found = []
-    for rule, jobs in rules.items():
+    for rule, jobs in plan.rules().items():
         paths = (
             Path(plan.results, "benchmarks", rule, f"{'/'.join(key)}.tsv") for key in jobs.by_key
         )

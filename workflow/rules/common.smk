@@ -2,45 +2,43 @@ import os
 import sys
 from pathlib import Path
 
-# The jobs run the code beside this workflow, with the interpreter that runs Snakemake.
-sys.path.insert(0, str(workflow.basedir))
-SEARCHED = filter(None, [str(workflow.basedir), os.getenv("PYTHONPATH")])
-os.environ.update(VEMSOLVE_PYTHON=sys.executable, PYTHONPATH=os.pathsep.join(SEARCHED))
-
-# A job on a cluster reads this file again, but not in the folder where the command was given.
-START = Path(os.environ.setdefault("VEMSOLVE_START", workflow.rundir))
-
-from snakemake.jobs import Job as SnakemakeJob
-
 from vemcommon.errors import InputError
 from workflow.planning.plan import make_plan
-from workflow.recovery import clear_dead_runs, keep_earlier_outputs
+from workflow.planning.wiring import ROOT, Wiring
+from workflow.recovery import claim_results, leave_promptly
+from workflow.report.jobs import report_jobs
+from workflow.spec.settings import with_defaults
+
+IS_MODULE = Path(workflow.basedir).resolve() != ROOT
+ENVIRONMENT = str(ROOT / "environment.yml")
+START = os.getenv("VEMSOLVE_START", str(workflow.rundir))
 
 try:
-    plan = make_plan(config, START)
+    plan = make_plan(with_defaults(config, shared=IS_MODULE), Path(START))
+    reporting = report_jobs(plan)
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
 
-keep_earlier_outputs(SnakemakeJob)
-if workflow.is_main_process:
-    clear_dead_runs(Path("results"))
+wiring = Wiring(plan.results, [*plan.rules().values(), *reporting.values()], local)
+reports = [file for jobs in reporting.values() for file in jobs.outputs()]
 
-ENVIRONMENT = f"{workflow.basedir}/environment.yml"
+if not IS_MODULE:
+    leave_promptly()
 
 
 pathvars:
     results=plan.results,
-    logs=f"{plan.results}/logs",
-    benchmarks=f"{plan.results}/benchmarks",
+    logs="<results>/logs",
+    benchmarks="<results>/benchmarks",
 
 
 wildcard_constraints:
     paper="|".join(plan.papers),
 
 
-# Snakemake's limit on the rate of submissions sets one more endless timer with each finished job,
-# until the scheduler fills a core. Local jobs start far too slowly to need that limit.
+# Snakemake calls this neither in a dry run nor for a module.
 onstart:
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
+    claim_results(plan.results)
+    # A job on a cluster reads this file again, but not in the folder where the command was given.
+    os.environ.update(VEMSOLVE_START=START)

@@ -1,12 +1,13 @@
 # A table or figure reads the records of its own runs, so asking for one solves no others.
+# These rules write drafts, which publishing.smk moves into place.
 
 
 rule aggregate:
     """Gather every run of a paper in one labelled dataset."""
     input:
-        plan.datasets.inputs,
+        wiring.inputs(plan.datasets),
     output:
-        "<results>/{paper}/errors.nc",
+        temp("<results>/{paper}/errors.nc.draft"),
     log:
         "<logs>/aggregate/{paper}.log",
     benchmark:
@@ -21,26 +22,19 @@ rule aggregate:
         mem_mb=plan.datasets.memory,
         runtime=plan.datasets.minutes,
     params:
-        task=plan.datasets.task,
-        sources=plan.datasets.sources,
+        launch=wiring.launch,
+        task=wiring.task(plan.datasets),
+        fingerprint=wiring.fingerprint(plan.datasets),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.aggregate {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} aggregate {output:q} <<< {params.task:q} > {log:q} 2>&1"
 
 
 rule table:
     """Write a table as CSV, Markdown and LaTeX."""
     input:
-        plan.tables.inputs,
+        wiring.inputs(plan.tables),
     output:
-        report(
-            "<results>/{paper}/tables/{name}.csv",
-            caption="caption.rst",
-            category="{paper}",
-            subcategory="tables",
-            labels=plan.tables.labels,
-        ),
-        "<results>/{paper}/tables/{name}.md",
-        "<results>/{paper}/tables/{name}.tex",
+        temp(multiext("<results>/{paper}/tables/{name}", ".csv.draft", ".md.draft", ".tex.draft")),
     log:
         "<logs>/table/{paper}/{name}.log",
     benchmark:
@@ -57,26 +51,19 @@ rule table:
         mem_mb=plan.tables.memory,
         runtime=plan.tables.minutes,
     params:
-        task=plan.tables.task,
-        sources=plan.tables.sources,
-        caption=plan.tables.caption,
+        launch=wiring.launch,
+        task=wiring.task(plan.tables),
+        fingerprint=wiring.fingerprint(plan.tables),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.table {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} table {output:q} <<< {params.task:q} > {log:q} 2>&1"
 
 
 rule figure:
     """Draw a figure as PNG and PDF."""
     input:
-        plan.figures.inputs,
+        wiring.inputs(plan.figures),
     output:
-        report(
-            "<results>/{paper}/figures/{name}.png",
-            caption="caption.rst",
-            category="{paper}",
-            subcategory="figures",
-            labels=plan.figures.labels,
-        ),
-        "<results>/{paper}/figures/{name}.pdf",
+        temp(multiext("<results>/{paper}/figures/{name}", ".png.draft", ".pdf.draft")),
     log:
         "<logs>/figure/{paper}/{name}.log",
     benchmark:
@@ -93,8 +80,8 @@ rule figure:
         mem_mb=plan.figures.memory,
         runtime=plan.figures.minutes,
     params:
-        task=plan.figures.task,
-        sources=plan.figures.sources,
-        caption=plan.figures.caption,
+        launch=wiring.launch,
+        task=wiring.task(plan.figures),
+        fingerprint=wiring.fingerprint(plan.figures),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.figure {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} figure {output:q} <<< {params.task:q} > {log:q} 2>&1"

@@ -1,10 +1,10 @@
-# A job reruns when its input files, its task or the fingerprint of its sources change.
+# A job reruns when its fingerprint changes: its task, its code, or anything that it reads.
 
 
 rule mesh:
     """Make a mesh once, for all the runs that use it."""
     input:
-        plan.meshes.inputs,
+        wiring.inputs(plan.meshes),
     output:
         "<results>/meshes/{name}.npz",
     log:
@@ -23,16 +23,17 @@ rule mesh:
         mem_mb=plan.meshes.memory,
         runtime=plan.meshes.minutes,
     params:
-        task=plan.meshes.task,
-        sources=plan.meshes.sources,
+        launch=wiring.launch,
+        task=wiring.task(plan.meshes),
+        fingerprint=wiring.fingerprint(plan.meshes),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.mesh {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} mesh {output:q} <<< {params.task:q} > {log:q} 2>&1"
 
 
 rule solve:
     """Solve one run, or the small runs of a series, and record the numbers."""
     input:
-        plan.solves["runs"].inputs,
+        wiring.inputs(plan.solves["runs"]),
     output:
         "<results>/{paper}/runs/{name}.json",
     log:
@@ -49,16 +50,17 @@ rule solve:
         mem_mb=plan.solves["runs"].memory,
         runtime=plan.solves["runs"].minutes,
     params:
-        task=plan.solves["runs"].task,
-        sources=plan.solves["runs"].sources,
+        launch=wiring.launch,
+        task=wiring.task(plan.solves["runs"]),
+        fingerprint=wiring.fingerprint(plan.solves["runs"]),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} solve {output:q} <<< {params.task:q} > {log:q} 2>&1"
 
 
 rule solve_fields:
     """Solve a run that a figure draws, and keep its solution."""
     input:
-        plan.solves["solutions"].inputs,
+        wiring.inputs(plan.solves["solutions"]),
     output:
         multiext("<results>/{paper}/solutions/{name}", ".json", ".nc"),
     log:
@@ -75,16 +77,17 @@ rule solve_fields:
         mem_mb=plan.solves["solutions"].memory,
         runtime=plan.solves["solutions"].minutes,
     params:
-        task=plan.solves["solutions"].task,
-        sources=plan.solves["solutions"].sources,
+        launch=wiring.launch,
+        task=wiring.task(plan.solves["solutions"]),
+        fingerprint=wiring.fingerprint(plan.solves["solutions"]),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} solve {output:q} <<< {params.task:q} > {log:q} 2>&1"
 
 
 rule adapt:
     """Solve an adaptive run that a figure draws, and keep its last and first solutions."""
     input:
-        plan.solves["adapted"].inputs,
+        wiring.inputs(plan.solves["adapted"]),
     output:
         multiext("<results>/{paper}/adapted/{name}", ".json", ".nc", ".first.nc"),
     log:
@@ -101,7 +104,8 @@ rule adapt:
         mem_mb=plan.solves["adapted"].memory,
         runtime=plan.solves["adapted"].minutes,
     params:
-        task=plan.solves["adapted"].task,
-        sources=plan.solves["adapted"].sources,
+        launch=wiring.launch,
+        task=wiring.task(plan.solves["adapted"]),
+        fingerprint=wiring.fingerprint(plan.solves["adapted"]),
     shell:
-        '"$VEMSOLVE_PYTHON" -P -m workflow.scripts.solve {output:q} <<< {params.task:q} > {log:q} 2>&1'
+        "{params.launch} solve {output:q} <<< {params.task:q} > {log:q} 2>&1"

@@ -6,4 +6,4 @@ for target, files in plan.targets().items():
             target
         localrule: True
         input:
-            files,
+            wiring.paths(files),

@@ -2,13 +2,14 @@
 
 import json
 import logging
+import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from vemsolve.errors import InputError, SolveError
-from workflow.recovery import staged
 
 Task = dict[str, Any]
 
@@ -25,3 +26,22 @@ def run_job(main: Callable[[Task, list[Path]], None]) -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit("interrupted")
+
+
+@contextmanager
+def staged(outputs: list[Path]) -> Iterator[list[Path]]:
+    """Paths to write in place of the outputs, with their final names. Only a full set is kept."""
+    if not outputs:
+        yield []
+        return
+    # The same folder at each attempt, so that what a killed job leaves goes with the next.
+    folder = outputs[0].with_name(f".{outputs[0].name}.unfinished")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    try:
+        written = [folder / output.name.removesuffix(".draft") for output in outputs]
+        yield written
+        for file, output in zip(written, outputs, strict=True):
+            file.replace(output)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

@@ -10,7 +10,10 @@ from workflow.verdicts.judge import assess_all
 
 
 def main(task: Task, outputs: list[Path]) -> None:
-    write_text(render_page(make_plan(task["config"]), assess_all(task["datasets"])), outputs[0])
+    # A workflow that imports this one may have moved the results.
+    results = Path(next(iter(task["datasets"].values()))).parents[1]
+    plan = make_plan(task["config"], results=str(results))
+    write_text(render_page(plan, assess_all(task["datasets"])), outputs[0])
 
 
 if __name__ == "__main__":

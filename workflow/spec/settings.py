@@ -1,15 +1,18 @@
 """The workflow's configuration. config.yaml explains each key."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from vemsolve.cases.document import Places
+from vemcommon.files import read_text
+from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.validation import validated
 from vemsolve.cases.values import Count, Section, Text, levels
 
 _QUICK_UNKNOWNS = 1000
+_DEFAULTS = Path(__file__).parents[1] / "config.yaml"
 
 
 class Settings(Section):
@@ -26,6 +29,13 @@ class Settings(Section):
     def budget(self) -> int:
         """The unknowns at which an adaptive run stops."""
         return min(self.max_unknowns, _QUICK_UNKNOWNS) if self.quick else self.max_unknowns
+
+
+def with_defaults(config: Mapping[str, Any], shared: bool = False) -> dict[str, Any]:
+    """Snakemake's `config` over config.yaml. If it is `shared` with another workflow, our part."""
+    defaults, _ = read_yaml(read_text(_DEFAULTS), str(_DEFAULTS))
+    foreign = config.keys() - Settings.model_fields.keys() if shared else {"pathvars"}
+    return {**defaults, **{key: value for key, value in config.items() if key not in foreign}}
 
 
 def read_settings(config: Mapping[str, Any]) -> Settings:
