@@ -1,8 +1,7 @@
-"""Multifrontal LU on a nested dissection.
+"""Multifrontal LU in NumPy, for matrices that need pivoting and machines without a C compiler.
 
 Each part of the dissection eliminates its own unknowns from one dense matrix, its front, and
-hands the Schur complement to its parent. Nearly all the work is then dense matrix products, which
-run an order of magnitude faster than SuperLU's kernels.
+hands the Schur complement to its parent. Rows are exchanged within a part.
 """
 
 from itertools import pairwise
@@ -10,38 +9,35 @@ from itertools import pairwise
 import numpy as np
 from numpy.linalg import LinAlgError
 from scipy import sparse
-from scipy.linalg import get_lapack_funcs
 
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.forms.scatter import Matrix
-from vemsolve.solvers.dissection import Dissection
+from vemsolve.solvers.dissection import Dissection, MisfitError
+from vemsolve.solvers.scaled import ScaledMatrix
 
 # Fronts start from this and not from zero: fill that decays with distance would otherwise reach
 # the subnormal numbers, on which processors are a hundred times slower. The matrix is of order 1.
 BACKGROUND = {np.float32: 1e-17, np.float64: 1e-100}
 ROWS_PER_CHUNK = 2048
+# Each front costs a few dozen calls of NumPy, so they should be few.
+UNKNOWNS_PER_LEAF = 128
 
 
 class FrontalFactors:
-    """Factors of diag(scale) · matrix · diag(scale) + diag(shift), less the unknowns of scale 0.
+    """Factors of the scaled matrix plus its shift, less the unknowns of scale 0.
 
-    Raises LinAlgError for a singular front, or a matrix that the dissection does not fit.
+    Raises LinAlgError for a singular front, and MisfitError if the dissection does not fit.
     """
 
     def __init__(
-        self,
-        matrix: Matrix,
-        scale: FloatArray,
-        shift: FloatArray,
-        dissection: Dissection,
-        dtype: type[np.float32 | np.float64],
+        self, matrix: ScaledMatrix, dissection: Dissection, dtype: type[np.float32 | np.float64]
     ) -> None:
-        self._dtype = dtype
-        order, parts, starts = _elimination_order(dissection.of(scale > 0))
-        self._order = np.flatnonzero(scale)[order]
+        self.dtype = dtype
+        self._order, *fronts = dissection.coarsened(UNKNOWNS_PER_LEAF).elimination(matrix.scale > 0)
+        parts, starts = (array.tolist() for array in fronts)
         self._fronts: list[tuple[slice, IntArray, FloatArray, FloatArray]] = []
-        right, below = _split(matrix, scale, self._order, starts, dtype)
-        shift = shift[self._order]
+        right, below = _split(matrix.matrix, matrix.scale, self._order, starts, dtype)
+        shift = matrix.shift[self._order]
         local = np.empty(len(self._order), dtype=np.intp)
         workspace = np.empty(0, dtype=dtype)
         waiting: list[tuple[int, IntArray, FloatArray]] = []
@@ -53,7 +49,7 @@ class FrontalFactors:
             lower_columns, lower_rows, lower_values = below.of(start, end)
             touched = np.concatenate([columns, lower_rows, *(child[1] for child in children)])
             if len(touched) and touched.min() < start:
-                raise LinAlgError("the matrix couples unknowns that share no cell")
+                raise MisfitError
             halo = _distinct(touched[touched >= end], local)
             own, size = end - start, end - start + len(halo)
             local[start:end], local[halo] = np.arange(own), np.arange(own, size)
@@ -71,10 +67,10 @@ class FrontalFactors:
             if len(halo):
                 waiting.append((part, halo, complement))
         if waiting:
-            raise LinAlgError("the matrix couples unknowns that share no cell")
+            raise MisfitError
 
     def solve(self, rhs: FloatArray) -> FloatArray:
-        work: FloatArray = (rhs[self._order] + BACKGROUND[self._dtype]).astype(self._dtype)
+        work: FloatArray = (rhs[self._order] + BACKGROUND[self.dtype]).astype(self.dtype)
         for own, halo, forward, _ in self._fronts:
             values = forward.dot(work[own])
             count = len(values) - len(halo)
@@ -98,17 +94,6 @@ class _Entries:
         span = slice(self.pointers[start], self.pointers[end])
         major = np.arange(end - start).repeat(self.counts[start:end])
         return major, self.minor[span].astype(np.intp), self.values[span]
-
-
-def _elimination_order(dissection: Dissection) -> tuple[IntArray, list[int], list[int]]:
-    """Children before parents: the order, the parts in turn, and where each one starts."""
-    parts = dissection.parts
-    levels = np.frexp(parts)[1]
-    heights = levels.max() - levels
-    last_leaves = ((parts + 1) << heights) - 1
-    order = np.lexsort((dissection.positions, last_leaves * 64 + heights))
-    starts = np.flatnonzero(np.diff(parts[order], prepend=0, append=0))
-    return order, parts[order[starts[:-1]]].tolist(), starts.tolist()
 
 
 def _is_inside(part: int, other: int) -> bool:
@@ -164,6 +149,8 @@ def _extend_add(front: FloatArray, where: IntArray, complement: FloatArray) -> N
 
 def _eliminate(front: FloatArray, own: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """For [[A, B], [C, D]]: [A⁻¹; C A⁻¹], A⁻¹B and D − C A⁻¹B."""
+    from scipy.linalg import get_lapack_funcs  # slow to import, and seldom needed
+
     factor, invert = get_lapack_funcs(("getrf", "getri"), dtype=front.dtype)
     lu, pivots, singular = factor(front[:own, :own])
     if singular:

@@ -9,12 +9,31 @@ from vemsolve.data import FloatArray
 Map = Callable[[FloatArray], FloatArray]
 
 
+def dot(first: FloatArray, second: FloatArray) -> float:
+    """Not by BLAS, whose sum depends on its number of threads."""
+    return float(np.einsum("i,i", first, second))
+
+
+def norm(vector: FloatArray) -> float:
+    return dot(vector, vector) ** 0.5
+
+
+def first_step(operator: Map, precondition: Map, rhs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """One step of GMRES, which is all that good factors need: the solution and its residual."""
+    solution = precondition(rhs)
+    image = operator(solution)
+    weight = np.divide(dot(image, rhs), dot(image, image))
+    if abs(weight - 1) < 1e-6:
+        return solution, rhs - image
+    return weight * solution, rhs - weight * image
+
+
 def gmres(operator: Map, precondition: Map, rhs: FloatArray, goal: float, steps: int) -> FloatArray:
     """The best solution within so many steps, or the first whose residual is at the goal.
 
     It gives up early once its pace shows that the goal is far out of reach.
     """
-    size = float(np.linalg.norm(rhs))
+    size = norm(rhs)
     basis, directions = [rhs / size], []
     hessenberg = np.zeros((steps + 1, steps))
     weights = np.zeros(0)
@@ -22,9 +41,9 @@ def gmres(operator: Map, precondition: Map, rhs: FloatArray, goal: float, steps:
         direction = precondition(basis[step])
         image = operator(direction)
         for row, vector in enumerate(basis):
-            hessenberg[row, step] = vector @ image
+            hessenberg[row, step] = dot(vector, image)
             image -= hessenberg[row, step] * vector
-        length = hessenberg[step + 1, step] = np.linalg.norm(image)
+        length = hessenberg[step + 1, step] = norm(image)
         if not np.isfinite(length):
             break
         directions.append(direction)

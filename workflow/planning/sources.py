@@ -35,7 +35,8 @@ class Sources:
             reached.update(*(self.closure(module, without) for module in modules[1:]))
             digest = hashlib.sha256()
             for path in filter(None, map(self._path, sorted(reached))):
-                digest.update(hashlib.sha256(path.read_bytes()).digest())
+                for source in filter(Path.is_file, (path, path.with_suffix(".c"))):
+                    digest.update(hashlib.sha256(source.read_bytes()).digest())
             self._digests[key] = digest.hexdigest()[:16]
         return self._digests[key]
 

@@ -1,0 +1,104 @@
+"""A sparse matrix scaled to unit diagonal, which takes the units out of its residuals."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from vemcommon.native import call, kernel
+from vemcommon.threads import in_threads, thread_count
+from vemsolve.data import BoolArray, FloatArray
+from vemsolve.errors import SolveError
+from vemsolve.forms.scatter import Matrix
+from vemsolve.solvers.krylov import dot, norm
+
+# A zero pressure block gets this on its diagonal, so that every front can be eliminated.
+SADDLE_SHIFT = 1e-7
+# Matrices with fewer entries are not worth a kernel, or a second thread.
+COMPILED, THREADED = 100_000, 1_000_000
+ASYMMETRY = 1e-11
+
+
+class ScaledMatrix:
+    """diag(scale) · matrix · diag(scale), with no copy made. Fixed unknowns have the scale 0."""
+
+    def __init__(self, matrix: Matrix, free: BoolArray) -> None:
+        self.matrix = matrix = sparse.csr_array(matrix, dtype=float)
+        self._rows = _arrays(matrix)
+        self._kernel = kernel(Path(__file__).with_suffix(".c")) if matrix.nnz > COMPILED else None
+        diagonal = self._diagonal()
+        self.shift = SADDLE_SHIFT * ((diagonal == 0) & free)
+        self.weights = _unit_weights(matrix, diagonal)
+        self.scale = free / self.weights
+
+    def __call__(self, vector: FloatArray) -> FloatArray:
+        vector = self.scale * vector
+        if self._kernel is None:
+            return self.scale * (self.matrix @ vector)
+        product = np.empty(len(vector))
+        self._by_rows(self._kernel.multiply, self.scale, vector, product)
+        return product
+
+    def explicit(self) -> Matrix:
+        """As a matrix, with ones on the diagonal for the fixed unknowns."""
+        scale = sparse.diags_array(self.scale)
+        return scale @ self.matrix @ scale + sparse.diags_array(1.0 * (self.scale == 0))
+
+    def compressed(self, signs: FloatArray | None) -> tuple[Any, ...]:
+        """Pointers, indices and values of the rows, and the scales of rows and columns."""
+        return *self._rows, self.scale if signs is None else signs * self.scale, self.scale
+
+    def compressed_columns(self) -> tuple[Any, ...]:
+        return *_arrays(self.matrix.tocsc()), self.scale, self.scale
+
+    def symmetrising_signs(self) -> FloatArray | None:
+        """Signs for the rows that make the matrix symmetric, as for Stokes's equations, or None."""
+        size = len(self.scale)
+        if self._is_symmetric(signs := np.ones(size)):
+            return signs
+        signs, queue = np.zeros(size), np.empty(size, dtype=np.int32)
+        if self._kernel and call(
+            self._kernel.find_signs, *self._rows, self.scale, signs, queue, size
+        ):
+            return signs if self._is_symmetric(signs) else None
+        return None
+
+    def _is_symmetric(self, signs: FloatArray) -> bool:
+        first, second = np.random.default_rng(0).random((2, len(signs))) - 0.5
+        image = signs * self(first)
+        defect = dot(second, image) - dot(first, signs * self(second))
+        return abs(defect) <= ASYMMETRY * norm(image)
+
+    def _diagonal(self) -> FloatArray:
+        if self._kernel is None:
+            diagonal, finite = self.matrix.diagonal(), np.isfinite(self.matrix.data).all()
+        else:
+            diagonal = np.empty(self.matrix.shape[0])
+            finite = all(self._by_rows(self._kernel.survey, diagonal))
+        if not finite:
+            raise SolveError("the matrix of a linear system is not finite")
+        return diagonal
+
+    def _by_rows(self, function: Any, *vectors: FloatArray) -> list[int]:
+        size, count = self.matrix.shape[0], 1 if self.matrix.nnz < THREADED else thread_count()
+        spans = [(size * part // count, size * (part + 1) // count) for part in range(count)]
+        return in_threads(lambda span: call(function, *self._rows, *vectors, *span), spans)
+
+
+def _arrays(matrix: Matrix) -> tuple[Any, ...]:
+    return (
+        np.ascontiguousarray(matrix.indptr, dtype=np.int64),
+        np.ascontiguousarray(matrix.indices, dtype=np.int32),
+        np.ascontiguousarray(matrix.data),
+    )
+
+
+def _unit_weights(matrix: Matrix, diagonal: FloatArray) -> FloatArray:
+    """The roots of the diagonal; a zero entry is stood in for by its Schur complement's."""
+    diagonal = abs(diagonal)
+    empty = np.flatnonzero(diagonal == 0)
+    if len(empty):
+        inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
+        diagonal[empty] = matrix[empty].power(2) @ inverse
+    return np.sqrt(np.where(diagonal > 0, diagonal, 1))
