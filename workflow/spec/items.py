@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from vemcommon.errors import InputError, unknown
-from vemcommon.files import blaming
 from vemsolve.cases.document import Places
 from workflow.labels import is_error
 from workflow.spec.manifest import Captioned, FigureSpec, Manifest, Panel, TableSpec
-from workflow.spec.printed import Rows, check_numbers, read_printed
+from workflow.spec.printed import Rows, read_printed, read_printed_text
 from workflow.spec.runs import Run, field_names
 
 _NUMBERED = re.compile(r"(table|figure)(\d+(?:_\d+)*)")
@@ -96,14 +95,14 @@ def _table_items(
     rows = _table_runs(table, manifest, runs)
     for key in (key for key in table.headings if key not in table.columns):
         raise unknown("column in `headings`:", key, table.columns)
-    printed = read_printed(folder / table.printed) if table.printed else []
+    printed: Rows = []
     if table.kind == "text":
+        printed = read_printed_text(folder / table.printed) if table.printed else []
         features = [next(iter(row.values())) for row in printed]
         for feature in (feature for feature in table.evidence if feature not in features):
             raise unknown("row", feature, features)
     elif table.printed:
-        with blaming(folder / table.printed):
-            check_numbers(printed, rows, table.columns)
+        printed = read_printed(folder / table.printed, rows, table.columns)
     printers = [key for key, other in manifest.tables.items() if other.printed and other.series]
     if table.compare_with is not None and table.compare_with not in printers:
         raise unknown("table with printed values", table.compare_with, printers)
