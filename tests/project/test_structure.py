@@ -13,7 +13,8 @@ import vemsolve
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 NUMERICS = [
-    f"vemsolve.{name}" for name in ("errors", "data", "spaces", "forms", "solvers", "problems")
+    f"vemsolve.{name}"
+    for name in ("errors", "data", "samples", "spaces", "forms", "solvers", "problems")
 ]
 LAYERS = [
     "vemcommon",
