@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from meshgen.drawing import draw
     from meshgen.generators.catalog import make
+    from meshgen.generators.cutting import cut
     from meshgen.generators.families import (
         composite,
         distorted_squares,
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
         triangles,
     )
     from meshgen.generators.gluing import glue
+    from meshgen.generators.layers import add_layers
     from meshgen.generators.refinement import refine
     from meshgen.generators.tessellation.generator import voronoi
     from meshgen.mesh import Mesh
@@ -25,7 +27,9 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Mesh",
+    "add_layers",
     "composite",
+    "cut",
     "distorted_squares",
     "draw",
     "glue",
@@ -45,6 +49,8 @@ __all__ = [
 _HOMES = {
     "InputError": "vemcommon.errors",
     "Mesh": "meshgen.mesh",
+    "add_layers": "meshgen.generators.layers",
+    "cut": "meshgen.generators.cutting",
     "draw": "meshgen.drawing",
     "glue": "meshgen.generators.gluing",
     "make": "meshgen.generators.catalog",

@@ -3,17 +3,30 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Patch
 
 from meshgen.arrays import rows
 from meshgen.mesh import Mesh
 
+# Past this many regions or boundaries the colours repeat, and the legend stops.
+_COLOURS = 10
+
 
 def draw(mesh: Mesh, ax: Axes | None = None, names: bool = False, **style: Any) -> Axes:
-    """Draw the edges, and with `names` the named boundaries in colour with a legend.
+    """Draw a mesh's edges.
 
-    `style` goes to matplotlib's LineCollection.
+    Args:
+        mesh: Any mesh.
+        ax: The axes to draw in; by default those of a new figure.
+        names: Whether to colour the regions and the named edges, with a legend.
+        **style: Properties of matplotlib's `LineCollection`, such as `color` or `linewidth`.
+
+    Returns:
+        The axes.
     """
     if ax is None:
         import matplotlib.pyplot as plt
@@ -27,8 +40,13 @@ def draw(mesh: Mesh, ax: Axes | None = None, names: bool = False, **style: Any) 
     lines = LineCollection(paths, color="0.15", linewidth=width, rasterized=mesh.n_cells > 20_000)
     lines.set(**style)
     ax.add_collection(lines)
-    if names and mesh.boundaries:
-        _draw_names(mesh, ax)
+    if names and (entries := [*_draw_regions(mesh, ax), *_draw_names(mesh, ax)]):
+        labels, handles = zip(*entries, strict=True)
+        legend = ax.legend(
+            handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
     ax.update_datalim([mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)])
     ax.margins(0.02)
     ax.autoscale_view()
@@ -36,7 +54,20 @@ def draw(mesh: Mesh, ax: Axes | None = None, names: bool = False, **style: Any) 
     return ax
 
 
-def _draw_names(mesh: Mesh, ax: Axes) -> None:
+def _draw_regions(mesh: Mesh, ax: Axes) -> list[tuple[str, Artist]]:
+    entries: list[tuple[str, Artist]] = []
+    for number, (name, cells) in enumerate(mesh.regions.items()):
+        colour = colormaps["Set3"](number % _COLOURS)
+        points = rows(mesh.vertices, mesh.indices[mesh.corners_of(cells)])
+        outlines = np.split(points, np.cumsum(mesh.cell_sizes[cells]))[:-1]
+        fill = PolyCollection(outlines, color=colour, linewidth=0.3, zorder=0.5)
+        fill.set_rasterized(mesh.n_cells > 20_000)
+        ax.add_collection(fill)
+        entries.append((name, Patch(color=colour)))
+    return entries[:_COLOURS]
+
+
+def _draw_names(mesh: Mesh, ax: Axes) -> list[tuple[str, Artist]]:
     """One colour for each set of names that some edges share."""
     carried: dict[int, list[str]] = {}
     for name in mesh.boundaries:
@@ -52,9 +83,4 @@ def _draw_names(mesh: Mesh, ax: Axes) -> None:
             LineCollection(segments, color=f"C{number}", linewidth=2.5, capstyle="round")
         )
         ax.add_collection(handles[-1])
-    # Past ten entries the colours repeat.
-    legend = ax.legend(
-        handles[:10], list(parts)[:10], loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    return list(zip(parts, handles, strict=True))[:_COLOURS]

@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows, whole
+from meshgen.geometry.circles import rim_cells
 from meshgen.geometry.polygons import Polygons
 from meshgen.geometry.triangulation import triangulate
 from meshgen.repairs import mend
@@ -126,4 +127,6 @@ class Mesh(Polygons):
             deepest_first = inside[np.argsort(-depth[inside], kind="stable")]
             found, first = np.unique(which[deepest_first], return_index=True)
             cells[found] = self.triangle_cells[triangles[deepest_first[first]]]
+        if self.circles and len(outside := finite[cells[finite] < 0]):
+            cells[outside] = rim_cells(self, targets[outside], self._slack)
         return cells

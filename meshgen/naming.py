@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshgen.arrays import Ints, components, cross, rows
+from meshgen.arrays import Ints, components, cross, offsets_of, rows
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 
@@ -28,11 +28,25 @@ def sides(polygons: Polygons) -> dict[str, Ints]:
     return names
 
 
+def _successors(polygons: Polygons, pairs: Ints) -> Ints:
+    """For each boundary edge the next around the same void, even where voids touch at a vertex."""
+    steps = rows(polygons.vertices, pairs[:, 1]) - rows(polygons.vertices, pairs[:, 0])
+    hubs, steps = pairs.T.ravel(), np.vstack([steps, -steps])
+    around = np.lexsort((np.arctan2(steps[:, 1], steps[:, 0]), hubs))
+    bounds = offsets_of(np.unique(hubs, return_counts=True)[1])
+    later = np.arange(len(around)) + 1
+    later[bounds[1:] - 1] = bounds[:-1]
+    following = np.empty_like(around)
+    following[around] = around[later]
+    return following[len(pairs) :] % len(pairs)
+
+
 def _loops(polygons: Polygons) -> dict[str, Ints]:
     """The outer boundary, and the holes from left to right."""
     pairs = polygons.directed(polygons.boundary_edges)
-    roots, loop = np.unique(components(polygons.n_vertices, *pairs.T)[pairs[:, 0]], False, True)
-    ends = rows(polygons.vertices, pairs) - polygons.vertices[roots[loop], None]
+    cycles = components(len(pairs), np.arange(len(pairs)), _successors(polygons, pairs))
+    roots, loop = np.unique(cycles, return_inverse=True)
+    ends = rows(polygons.vertices, pairs) - polygons.vertices[pairs[roots[loop], :1]]
     is_hole = np.bincount(loop, cross(ends[:, 0], ends[:, 1])) < 0
     corner = np.full((len(roots), 2), np.inf)
     np.minimum.at(corner, loop, rows(polygons.vertices, pairs[:, 0]))

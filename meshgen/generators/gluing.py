@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshgen.arrays import Floats, Ints
-from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.polygons import Polygons, united
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 
@@ -41,10 +41,7 @@ def glue(first: Mesh, second: Mesh) -> Mesh:
 
 
 def _united(first: Mapping[Any, Ints], second: Mapping[Any, Ints], shift: int) -> dict[Any, Ints]:
-    united = dict(first)
-    for key, numbers in second.items():
-        united[key] = np.concatenate([united.get(key, numbers[:0]), numbers + shift])
-    return united
+    return united(first, {key: numbers + shift for key, numbers in second.items()})
 
 
 def _data(name: str, *meshes: Mesh) -> Floats:

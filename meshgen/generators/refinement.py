@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshgen.arrays import Bools, Floats, Ints, cross, dot, norm, offsets_of, ranges, rows, whole
+from meshgen.arrays import Bools, Floats, Ints, cross, dot, offsets_of, ranges, rows, whole
+from meshgen.geometry.circles import DRAG, arcs, onto_circles, within
+from meshgen.geometry.diagonals import best_diagonals
 from meshgen.geometry.polygons import Polygons
-from meshgen.limits import MAX_CELLS, whole_number
+from meshgen.limits import MAX_CELLS, MIN_EXTENT, whole_number
 from meshgen.mesh import Mesh
 from meshgen.repairs import insert_nodes
 from vemcommon.errors import InputError
@@ -22,6 +24,9 @@ _PART_OF_SIDE = 0.6
 # The least distance from a barycentre to an edge's line, over the cell's width across that line.
 # Convex cells have at least 1/3.
 _CLEAR_VIEW = 0.15
+# A cell is split only if it is this many times wider than the round-off of the coordinates.
+_ROUND_OFFS = 256
+_TOO_SMALL = "cannot refine further: cells are as small as the coordinates' round-off"
 
 
 @dataclass(frozen=True)
@@ -34,22 +39,43 @@ class _Sides:
 
 
 def refine(mesh: Mesh, marked: ArrayLike | None = None) -> Mesh:
-    """Split the marked cells (numbers or a mask; all by default) into a child for each corner.
+    """Split each marked cell into a child for each corner.
 
     Neighbours gain hanging nodes, and are split too where a side would gain a second one. A cell
-    whose barycentre does not see all its sides is first cut along diagonals. Children take their
-    parent's place in the order of cells; vertices keep their numbers and boundaries their names.
+    whose barycentre does not see all its sides is first cut along diagonals. New vertices on a
+    circle's chords move onto the circle. Cells that are nearly as small as the round-off of
+    their coordinates are left whole.
+
+    Args:
+        mesh: Any mesh.
+        marked: Cell numbers, or a mask with an entry for each cell. All cells by default.
+
+    Returns:
+        The finer mesh. Children take their parent's place in the order of cells, and its regions
+        and data. Vertices keep their numbers and edges their names.
+
+    Raises:
+        InputError: If a marked cell does not exist, or all are too small to be split.
     """
-    chosen = _mask(mesh, marked)
+    wanted = _mask(mesh, marked)
+    chosen = wanted & refinable(mesh)
+    if wanted.any() and not chosen.any():
+        raise InputError(_TOO_SMALL)
     polygons: Polygons = mesh
     while chosen.any():
         sides = _sides(polygons)
         chosen = _closure(polygons, sides, chosen)
         blind = _blind(polygons, chosen)
         if not blind.any():
-            return Mesh.of(_split(polygons, sides, chosen))
+            return Mesh.of(onto_circles(_split(polygons, sides, chosen)))
         polygons, chosen = _cut(polygons, blind), np.repeat(chosen, 1 + blind)
     return mesh
+
+
+def refinable(mesh: Mesh) -> Bools:
+    """Which cells are wide enough for the coordinates' digits to describe their children."""
+    round_offs = np.spacing(np.abs(mesh.boxes).max(axis=1))
+    return mesh.widths > np.maximum(_ROUND_OFFS * round_offs, MIN_EXTENT)
 
 
 def _mask(mesh: Mesh, marked: ArrayLike | None) -> Bools:
@@ -100,10 +126,27 @@ def _closure(polygons: Polygons, sides: _Sides, chosen: Bools) -> Bools:
     opposite = pairs[:, 0] + pairs[:, 1] - corners
     crowding = (opposite >= 0) & (sides.shares[opposite] < _PART_OF_SIDE)
     cause, effect = polygons.corner_cells[[corners[crowding], opposite[crowding]]]
+    if polygons.circles:
+        cause, effect = np.hstack([(cause, effect), _in_the_way(polygons, corners)])
     chosen = chosen.copy()
     while (forced := chosen[cause] & ~chosen[effect]).any():
         chosen[effect[forced]] = True
     return chosen
+
+
+def _in_the_way(polygons: Polygons, corners: Ints) -> Ints:
+    """Pairs (2, n) of a cell that would halve a chord, and a thin cell that must bend with it."""
+    edges, circles = arcs(polygons)
+    radii = np.full(polygons.n_edges, np.inf)
+    radii[edges] = circles[:, 2]
+    corners = corners[np.isfinite(radii[polygons.corner_edges[corners]])]
+    edges = polygons.corner_edges[corners]
+    lengths, middles = polygons.edge_lengths[edges], polygons.edge_midpoints[edges]
+    reach = DRAG * lengths**2 / (8 * radii[edges])
+    which, near = within(polygons.centroids, middles, lengths / 4 + reach)
+    depths = dot(polygons.centroids[near] - middles[which], polygons.edge_normals[edges[which]])
+    thin = (np.abs(depths) < reach[which]) & (polygons.diameters[near] > 0.7 * lengths[which])
+    return np.array([polygons.corner_cells[corners[which[thin]]], near[thin]])
 
 
 def _blind(polygons: Polygons, chosen: Bools) -> Bools:
@@ -118,44 +161,12 @@ def _blind(polygons: Polygons, chosen: Bools) -> Bools:
     return blind
 
 
-def _angle(start: Floats, end: Floats) -> Floats:
-    return np.arctan2(cross(start, end), dot(start, end)) % (2 * np.pi)
-
-
-def _best_diagonal(points: Floats) -> Ints:
-    """The end of the diagonal from each polygon's first vertex that leaves the widest angles."""
-    ahead, behind = np.roll(points, -1, axis=1) - points, np.roll(points, 1, axis=1) - points
-    opening = _angle(ahead, behind)
-    size = points.shape[1]
-    scores = np.full(points.shape[:2], -np.inf)
-    for end in range(2, size - 1):
-        diagonal = points[:, end]
-        here, there = _angle(ahead[:, 0], diagonal), _angle(ahead[:, end], -diagonal)
-        angles = np.min([here, opening[:, 0] - here, there, opening[:, end] - there], axis=0)
-        square = dot(diagonal, diagonal)[:, None]
-        along = np.clip(dot(points, diagonal[:, None]) / square, 0, 1)
-        gaps = norm(points - along[..., None] * diagonal[:, None])
-        nearer_end = np.minimum(norm(points), norm(points - diagonal[:, None]))
-        others = np.r_[1:end, end + 1 : size]
-        clearance = (gaps[:, others] / nearer_end[:, others]).min(axis=1)
-        side = cross(diagonal[:, None], points)
-        straddles = side * np.roll(side, -1, axis=1) < 0
-        splits = cross(points, ahead) * cross(points - diagonal[:, None], ahead) < 0
-        score = np.minimum(angles, np.pi / 2 * clearance)
-        scores[:, end] = np.where((straddles & splits).any(axis=1), -np.inf, score)
-    return scores.argmax(axis=1)
-
-
 def _cut(polygons: Polygons, blind: Bools) -> Polygons:
     """Cut each blind cell in two from its most re-entrant corner."""
     marks = np.zeros(len(polygons.indices), bool)
     for _, corners in polygons.batches(np.flatnonzero(blind)):
-        size = corners.shape[1]
-        turned = (
-            corners[:, :1] + (polygons.turns[corners].argmin(axis=1)[:, None] + np.r_[:size]) % size
-        )
-        ends = _best_diagonal(polygons.local_points(turned))
-        marks[turned[:, 0]] = marks[turned[np.arange(len(turned)), ends]] = True
+        dents = corners[:, 0] + polygons.turns[corners].argmin(axis=1)
+        marks[dents] = marks[best_diagonals(polygons, dents)[0]] = True
     starts, lengths = _runs(polygons, marks)
     indices = polygons.indices[_around(polygons, starts, lengths)]
     return polygons.with_cells(lengths, indices, polygons.corner_cells[starts])
@@ -181,7 +192,7 @@ def _split(polygons: Polygons, sides: _Sides, chosen: Bools) -> Polygons:
     edges = np.unique(polygons.corner_edges[middles[halved]])
     midpoints = rows(polygons.edge_midpoints, edges)
     if (polygons.edge_lengths[edges] < 64 * np.spacing(np.abs(midpoints).max(axis=1))).any():
-        raise InputError("cannot refine further: cells are as small as the coordinates' round-off")
+        raise InputError(_TOO_SMALL)
     new_vertex = np.full(polygons.n_edges, -1)
     new_vertex[edges] = polygons.n_vertices + np.arange(len(edges))
     growing = np.flatnonzero(new_vertex[polygons.corner_edges] >= 0)

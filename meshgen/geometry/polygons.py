@@ -38,6 +38,14 @@ def freeze_names(names: Mapping[_Key, Ints]) -> Mapping[_Key, Ints]:
     )
 
 
+def united(first: Mapping[_Key, Ints], second: Mapping[_Key, Ints]) -> dict[_Key, Ints]:
+    """The lists of both, joined where they have the same key; empty ones go."""
+    both = dict(first)
+    for key, own in second.items():
+        both[key] = np.concatenate([both[key], own]) if key in both else own
+    return {key: own for key, own in both.items() if len(own)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Polygons:
     """Cell c has the vertices `indices[offsets[c]:offsets[c + 1]]`.
@@ -236,6 +244,11 @@ class Polygons:
                 longest = np.maximum(longest, chords.max(axis=0))
             squares[cells] = longest
         return frozen(np.sqrt(squares))
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Each cell's area over its diameter."""
+        return frozen(self.areas / self.diameters)
 
     @cached_property
     def shortest_edges(self) -> Floats:

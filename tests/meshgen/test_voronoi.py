@@ -134,9 +134,15 @@ def test_boundary_names():
 
 
 def test_built_in_domains():
-    disk, hole = (n / 2 * np.sin(2 * np.pi / n) * r**2 for n, r in ((40, 1), (20, 0.5)))
-    areas = {"disk": disk, "annulus": disk - hole, "slit": 1 - 0.0005, "L_shape": 0.75}
-    assert {name: voronoi(100, name, lloyd_steps=3).area for name in areas} == pytest.approx(areas)
+    areas = {"disk": np.pi, "annulus": 0.75 * np.pi, "slit": 1 - 0.0005, "L_shape": 0.75}
+    for name, area in areas.items():
+        mesh = voronoi(100, name, lloyd_steps=3)
+        segments = 0
+        for (_, _, radius), pairs in mesh.circles.items():
+            assert np.hypot(*mesh.vertices[pairs].T) == pytest.approx(radius, abs=1e-15)
+            angles = 2 * np.arcsin(mesh.edge_lengths[mesh.find_edges(pairs)] / (2 * radius))
+            segments += (1 if radius == 1 else -1) * radius**2 * (angles - np.sin(angles)).sum() / 2
+        assert (mesh.n_cells, mesh.area + segments) == (100, pytest.approx(area))
 
 
 @pytest.mark.parametrize("gap", [1e-320, 1e-16, -1e-16, 1e-12])

@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from meshgen.arrays import Bools, Floats, Ints, components, pair_keys, rows
 from meshgen.generators.tessellation.diagram import NOISE
+from meshgen.geometry.editing import cells_at
 from meshgen.geometry.polygons import Polygons
 from meshgen.repairs import merge_vertices
 from meshgen.validation import not_simple
@@ -30,12 +31,6 @@ def tidy(polygons: Polygons, corners: Floats) -> Polygons:
     return _collapse(polygons, ranks)
 
 
-def _touching(polygons: Polygons, vertices: Ints) -> Ints:
-    flags = np.zeros(polygons.n_vertices, bool)
-    flags[vertices] = True
-    return np.flatnonzero(np.logical_or.reduceat(flags[polygons.indices], polygons.offsets[:-1]))
-
-
 def _collapse(polygons: Polygons, ranks: Ints) -> Polygons:
     """Shrink short edges to points in rounds, working only on the cells around them."""
     count = polygons.n_vertices
@@ -46,7 +41,7 @@ def _collapse(polygons: Polygons, ranks: Ints) -> Polygons:
     movable = np.isin(np.arange(count), short)
     targets, refused = np.arange(count), np.empty(0, np.int64)
     vertices = polygons.vertices
-    part = polygons.subset(_touching(polygons, short))
+    part = polygons.subset(cells_at(polygons, short))
     while part.n_cells and len(pairs := _independent(part, ranks, limits, movable, refused)):
         trial = _contract(part, pairs, ranks)
         spoilt = np.flatnonzero(_spoilt(part, trial))

@@ -1,7 +1,7 @@
 """Voronoi meshes of any polygon."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +10,25 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from meshgen.arrays import Floats, components
+from meshgen.generators.cutting import cut
 from meshgen.generators.tessellation.cleanup import tidy
+from meshgen.generators.tessellation.curved import (
+    domain_polygon,
+    first_sizes,
+    labelled,
+    warn_of_hairlines,
+)
 from meshgen.generators.tessellation.diagram import NOISE, clipped_diagram
 from meshgen.generators.tessellation.lloyd import relax
 from meshgen.generators.tessellation.outline import Outline
 from meshgen.generators.tessellation.plane import Points, as_coordinates, as_points
-from meshgen.generators.tessellation.seeding import Spacing, scatter
-from meshgen.geometry.domains import Geometry, load_domain
+from meshgen.generators.tessellation.seeding import FINEST, Spacing, scatter
+from meshgen.geometry.circles import Sizes, sample_circles, sizes_near
+from meshgen.geometry.domains import Geometry
 from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.shapes import ShapeLike, load_curves, load_regions, load_shape
 from meshgen.limits import MAX_CELL_VERTICES, MAX_CELLS, whole_number
 from meshgen.mesh import Mesh
-from meshgen.naming import natural_names, with_names
 from meshgen.validation import validate
 from vemcommon.errors import InputError
 from vemcommon.expression import parse
@@ -30,6 +38,7 @@ SpacingFunction = Callable[[Floats, Floats], ArrayLike]
 _LLOYD_STEPS = 50
 _MAX_STEPS = 10_000
 _SAME_SEED = 1e-6
+_TRIAL_CELLS = 2000
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,11 @@ class _Frame:
 
     origin: Floats
     scale: float
+
+    @classmethod
+    def around(cls, polygon: Geometry) -> "_Frame":
+        corners = shapely.get_coordinates(polygon)
+        return cls(corners.min(axis=0), np.ptp(corners, axis=0).max())
 
     def inward(self, coordinates: Floats) -> Floats:
         inside = (coordinates - self.origin) / self.scale
@@ -49,17 +63,37 @@ class _Frame:
 
 def voronoi(
     cells: int | None = None,
-    domain: Geometry = "square",
+    domain: ShapeLike = "square",
     seed: int = 0,
     spacing: SpacingFunction | str | float | None = None,
     lloyd_steps: int | None = None,
     seeds: ArrayLike | None = None,
+    regions: Mapping[str, ShapeLike] | None = None,
+    curves: Mapping[str, ShapeLike] | None = None,
 ) -> Mesh:
-    """A Voronoi mesh with `cells` cells, or with one cell for each of your own `seeds` (n, 2).
+    """A Voronoi mesh of any shape. Equal arguments give equal meshes.
 
-    `domain` is a shapely polygon, WKT or GeoJSON (text or a file), or a built-in name. `spacing`
-    gives the relative cell size as a function or an expression of x and y. `lloyd_steps` is 50
-    for random seeds and 0 for your own, unless given. Equal arguments give equal meshes.
+    Args:
+        cells: The number of cells, before regions and curves cut some of them.
+        domain: A shape: `square`, `l-shape`, `slit`, `disk` or `annulus`; WKT or GeoJSON as
+            text or in a file; a shapely polygon; a list of points; or one of
+            `{"rectangle": [x0, y0, x1, y1]}`, `{"circle": [x, y, radius]}` and
+            `{"polygon": shape}`, which may also have `"holes": {name: shape}`.
+        seed: The seed of the random numbers.
+        spacing: The relative cell size, as a function or an expression of x and y.
+        lloyd_steps: How often the seeds move to their cells' centroids: by default 50 times,
+            or never if they are your own.
+        seeds: Your own points (n, 2) in place of `cells`; each gets a cell.
+        regions: A shape for each name, as `cut` takes them.
+        curves: A line for each name, as `cut` takes them.
+
+    Returns:
+        The mesh, with the boundary names `left`, `right`, `bottom`, `top`, `outer`, `hole1`,
+        `hole2`, … as far as they apply, and those of its holes and curves.
+
+    Raises:
+        InputError: If a shape is faulty, a hole, region or curve misses the domain, the spacing
+            is not positive, or a seed lies outside.
     """
     if (cells is None) == (seeds is None):
         raise InputError("a Voronoi mesh needs either the number of `cells` or your own `seeds`")
@@ -68,9 +102,14 @@ def voronoi(
     if lloyd_steps is None:
         lloyd_steps = _LLOYD_STEPS if seeds is None else 0
     steps = whole_number("lloyd_steps", lloyd_steps, 0, _MAX_STEPS)
-    shape = load_domain(domain, cells)
-    corners = shapely.get_coordinates(shape)
-    frame = _Frame(corners.min(axis=0), np.ptp(corners, axis=0).max())
+    load_regions(regions), load_curves(curves)  # refuse them before the work, not after
+    given = load_shape(domain)
+    warn_of_hairlines(given)
+    disks = sample_circles([given], first_sizes(given))
+    if disks and cells is not None:
+        disks = sample_circles([given], _cell_sizes(domain_polygon(given, disks), cells, spacing))
+    shape = domain_polygon(given, disks)
+    corners, frame = shapely.get_coordinates(shape), _Frame.around(shape)
     unit = shapely.transform(shape, frame.inward)
     rounded = _rounded(unit)
     sizes = None if spacing is None else _in_frame(spacing, frame, unit)
@@ -85,6 +124,7 @@ def voronoi(
     polygons = clipped_diagram(points, Outline(unit, len(points)))
     _check_cell_size(polygons.cell_sizes.max())
     polygons = _restore(tidy(polygons, frame.inward(corners)), frame, corners)
+    polygons = labelled(polygons, given, disks)
     validate(polygons)
     if polygons.n_cells != len(points):
         logging.getLogger("meshgen").warning(
@@ -92,7 +132,24 @@ def voronoi(
             polygons.n_cells,
             len(points),
         )
-    return with_names(polygons, natural_names(polygons))
+    return cut(Mesh.of(polygons), regions, curves)
+
+
+def _cell_sizes(
+    shape: Geometry, cells: int, spacing: SpacingFunction | str | float | None
+) -> Sizes:
+    """How large the cells will be, from a trial with few of them."""
+    frame = _Frame.around(shape)
+    unit = shapely.transform(shape, frame.inward)
+    sizes = None if spacing is None else _in_frame(spacing, frame, unit)
+    points = scatter(_rounded(unit), _TRIAL_CELLS, sizes, 0)
+    relative = np.ones(len(points)) if sizes is None else sizes(points)
+    relative = np.maximum(relative / relative.max(), FINEST)
+    widths = relative * np.sqrt(shape.area / (cells * np.mean(relative**2)))
+    # The trial's cells reach further than the true ones, and so do their sizes.
+    stretch = max(1, np.sqrt(cells / _TRIAL_CELLS))
+    near = sizes_near(frame.outward(as_coordinates(points)), stretch * widths)
+    return lambda places: near(places) / stretch
 
 
 def _check_cell_size(vertices: float) -> None:

@@ -1,0 +1,140 @@
+"""Removal of the short edges and slivers that a cut leaves, by merging a vertex into its neighbour.
+
+A vertex merges only along the features that it lies on, so outlines and regions keep their shapes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from meshgen.arrays import Bools, Floats, Ints, cross, norm, rows
+from meshgen.geometry.editing import cells_at
+from meshgen.geometry.features import FREE, SLIDING, features
+from meshgen.geometry.polygons import Polygons
+from meshgen.repairs import merge_vertices
+from meshgen.validation import not_simple
+
+# As fractions of the cells' width: a short edge, and the longest chord that replaces two.
+_SHORT, _LONGEST_CHORD = 0.35, 2.0
+_WIDEST_ARC = 2 * np.pi / 16
+# How far a circle's polygon may recede, over the width of the cells beside it.
+_RECEDING = 0.1
+# How much deeper (radians) a cell's dent may get, unless the edge is tiny.
+_DENT = 0.45
+_FEATURE = "feature"
+
+
+def collapse_edges(
+    polygons: Polygons, suspects: Ints, widths: Floats, keep_cells: bool = False
+) -> Polygons:
+    """Collapse the short edges at the suspect vertices, and thin out the points of circles.
+
+    `widths` are those of the cells before they were cut, one for each cell. The work goes in
+    rounds, on the ever fewer cells around the vertices that may still merge.
+    """
+    count, found = polygons.n_vertices, features(polygons, data_too=True)
+    sizes = _least_at(polygons, widths)
+    is_suspect = np.isin(np.arange(count), suspects)
+    active = np.unique(polygons.edges[is_suspect[polygons.edges].any(axis=1)])
+    targets, refused = np.arange(count), np.empty(0, np.int64)
+    part, lines = polygons, polygons.edges[found.edges]
+    while len(cells := cells_at(part, active)):
+        part = part.subset(cells)
+        on_line = np.isin(np.arange(part.n_edges), part.find_edges(lines))
+        lost, kept = np.vstack([part.edges, part.edges[:, ::-1]]).T
+        ratios = np.tile(part.edge_lengths / (_SHORT * sizes[part.edges].min(axis=1)), 2)
+        spare = (np.bincount(lost)[lost] == 2) & is_suspect[lost] & np.isfinite(found.radii[lost])
+        wanted = ((ratios < 1) | spare) & (is_suspect[lost] | is_suspect[kept])
+        wanted &= found.ranks[lost] <= np.tile(np.where(on_line, SLIDING, FREE), 2)
+        wanted &= np.isin(lost, active) & ~np.isin(lost * count + kept, refused)
+        wanted &= np.tile(_may_vanish(part, on_line, keep_cells), 2)
+        curved = np.flatnonzero(wanted & np.isfinite(found.radii[lost]))
+        chords, heights = _joined_chords(part, lines, lost[curved], kept[curved])
+        room = np.minimum(sizes, _least_at(part, _shell_widths(part, on_line)))
+        wanted[curved] = (
+            (chords <= _WIDEST_ARC * found.radii[lost[curved]])
+            & ((chords <= _LONGEST_CHORD * sizes[lost[curved]]) | (ratios[curved] < 1))
+            & (heights <= _RECEDING * room[lost[curved]])
+        )
+        lost, kept, ratios, spare = lost[wanted], kept[wanted], ratios[wanted], spare[wanted]
+        if not len(lost):
+            break
+        active = np.intersect1d(active, _around(part, lost))
+        # Rounded, so that round-off does not decide between equal edges.
+        order = np.lexsort((-lost, ~spare, ratios.round(6)))
+        chosen = order[_independent(part, lost[order])]
+        lost, kept = lost[chosen], kept[chosen]
+        sound = _sound(part, lost, kept, ratios[chosen] < 0.1)
+        refused = refused[~np.isin(refused // count, _around(part, lost[sound]))]
+        refused = np.append(refused, (lost * count + kept)[~sound])
+        is_suspect[kept[sound]] = True
+        targets[lost[sound]] = kept[sound]
+        part, lines = _contracted(part, targets), targets[lines]
+        lines = lines[lines[:, 0] != lines[:, 1]]
+    while not np.array_equal(further := targets[targets], targets):
+        targets = further
+    return merge_vertices(_contracted(polygons, targets), targets)
+
+
+def _least_at(polygons: Polygons, values: Floats) -> Floats:
+    """For each vertex the least of its cells' values."""
+    least = np.full(polygons.n_vertices, np.inf)
+    np.minimum.at(least, polygons.indices, values[polygons.corner_cells])
+    return least
+
+
+def _around(polygons: Polygons, vertices: Ints) -> Ints:
+    return polygons.indices[polygons.corners_of(cells_at(polygons, vertices))]
+
+
+def _contracted(polygons: Polygons, targets: Ints) -> Polygons:
+    merged = replace(polygons, indices=targets[polygons.indices])
+    return merged.keeping(merged.indices != merged.indices[merged.next_corner])
+
+
+def _may_vanish(part: Polygons, on_line: Bools, keep_cells: bool) -> Bools:
+    """Which edges may go: a triangle goes with them, unless features enclose it."""
+    enclosed = np.logical_and.reduceat(on_line[part.corner_edges], part.offsets[:-1])
+    needed = np.append((part.cell_sizes == 3) & (enclosed | keep_cells), False)
+    return ~needed[part.edge_cells].any(axis=1)
+
+
+def _joined_chords(part: Polygons, lines: Ints, lost: Ints, kept: Ints) -> tuple[Floats, Floats]:
+    """The length of the chord that would replace the two at each lost vertex, and how far it is."""
+    neighbours = np.bincount(lines.ravel(), lines[:, ::-1].ravel(), part.n_vertices)
+    start = rows(part.vertices, kept)
+    chords = rows(part.vertices, neighbours[lost].astype(np.int64) - kept) - start
+    return norm(chords), np.abs(cross(chords, rows(part.vertices, lost) - start)) / norm(chords)
+
+
+def _shell_widths(part: Polygons, on_line: Bools) -> Floats:
+    """The widths of the cells between two features, which must keep their thickness."""
+    along = on_line[part.corner_edges]
+    runs = np.add.reduceat(along & ~along[part.previous_corner], part.offsets[:-1])
+    return np.where(runs > 1, part.widths, np.inf)
+
+
+def _independent(part: Polygons, lost: Ints) -> Bools:
+    """Which of the vertices come before all others that they share a cell with."""
+    turn = np.arange(len(lost))
+    earliest = np.full(part.n_vertices, len(lost))
+    np.minimum.at(earliest, lost, turn)
+    by_cell = np.minimum.reduceat(earliest[part.indices], part.offsets[:-1])
+    np.minimum.at(earliest, part.indices, by_cell[part.corner_cells])
+    return earliest[lost] == turn
+
+
+def _sound(part: Polygons, lost: Ints, kept: Ints, tiny: Bools) -> Bools:
+    """Which merges leave the cells around them simple and in fair shape."""
+    targets, merges = np.arange(part.n_vertices), np.full(part.n_vertices, -1)
+    targets[lost], merges[lost] = kept, np.arange(len(lost))
+    causes = np.maximum.reduceat(merges[part.indices], part.offsets[:-1])
+    merged = targets[part.indices]
+    sizes = np.add.reduceat(merged != merged[part.next_corner], part.offsets[:-1])
+    cells = np.flatnonzero((causes >= 0) & (sizes >= 3))
+    before = part.subset(cells)
+    after = _contracted(before, targets)
+    old, new = (np.minimum.reduceat(own.turns, own.offsets[:-1]) for own in (before, after))
+    spoilt = (new < np.minimum(old, 0) - _DENT) & ~tiny[causes[cells]]
+    spoilt |= not_simple(after) | (after.areas < 0.1 * before.areas)
+    return ~np.isin(np.arange(len(lost)), causes[cells[spoilt]])
