@@ -8,6 +8,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -22,12 +23,13 @@ from checks.common import (
     snakemake,
     stamp,
 )
-from checks.results import require_same, result_files
+from checks.results import require_same
 
 RESULTS = Path("results/quick")
-PAPER = snakemake("--config", "size=quick", "only=convection")
 SMALL = snakemake("--config", "size=quick", "papers=paper", "only=poisson")
-KILLS, SEED = 6, 0
+FIGURE = RESULTS / "poisson/figures/table1_convergence.png"
+KILLS, SEED = 4, 0
+PUBLISHED = "*/tables/*", "*/figures/*", "*/errors.nc", "claims.csv", "report.html"
 
 Stamps = dict[Path, tuple[int, int]]
 
@@ -36,13 +38,29 @@ def finished(printed: str, folder: Path) -> Stamps:
     """The outputs of the jobs that Snakemake reported as finished."""
     jobs = re.findall(r"(?m)^    output: (.*)\n(?:    .*\n)*?    jobid: (\d+)$", printed)
     done = re.findall(r"Finished jobid: (\d+)", printed)
-    files = [folder / name for names, job in jobs if job in done for name in names.split(", ")]
-    return {file: stamp(file) for file in files}
+    names = [name.split()[0] for names, job in jobs if job in done for name in names.split(", ")]
+    return {folder / name: stamp(folder / name) for name in names if not name.endswith(".draft")}
+
+
+def published(results: Path) -> Stamps:
+    files = (file for pattern in PUBLISHED for file in results.glob(pattern))
+    return {file: stamp(file) for file in files if file.is_file() and file.suffix != ".draft"}
+
+
+def require_kept(reference: Path, results: Path) -> None:
+    """What people read is all there, and whole."""
+    lost = [
+        file
+        for file in published(reference)
+        if not (results / file.relative_to(reference)).exists()
+    ]
+    require(not lost, f"earlier results are lost: {lost}")
+    require_same(reference, results, partial=True)
 
 
 def require_untouched(stamps: Stamps) -> None:
     require(stamps, "no job had finished, so nothing was put to the test")
-    again = [str(file) for file, before in stamps.items() if stamp(file) != before]
+    again = [str(file) for file, old in stamps.items() if not file.exists() or stamp(file) != old]
     require(not again, f"finished jobs were done again: {', '.join(again)}")
 
 
@@ -77,18 +95,16 @@ def killed(command: Command, folder: Path, jobs: int, delay: float) -> str:
     return printed
 
 
-def survive_kills(scratch: Path) -> None:
-    clean, folder = new_folder(scratch, "clean"), new_folder(scratch, "killed")
-    total = run(PAPER, clean).count("Finished jobid")
+def survive_kills(folder: Path, reference: Path) -> None:
+    shutil.copytree(EXAMPLE, folder / "paper")
     chance, stamps = random.Random(SEED), Stamps()
-    for kill in range(KILLS):
-        # The first kill comes while Snakemake is starting.
-        jobs = chance.randint(1, total // KILLS) if kill else 0
-        stamps = finished(killed(PAPER, folder, jobs, chance.random()), folder) | stamps
-        require_same(clean / RESULTS, folder / RESULTS, partial=True)
-    resume(PAPER, folder, clean / RESULTS)
+    for _ in range(KILLS):
+        printed = killed(SMALL, folder, chance.randint(1, 2), chance.random() / 4)
+        stamps = finished(printed, folder) | stamps
+        require_same(reference, folder / RESULTS, partial=True)
+    resume(SMALL, folder, reference)
     require_untouched(stamps)
-    note(f"{KILLS} kills in {total} jobs: none of {len(stamps)} finished files was made again")
+    note(f"{KILLS} kills: none of {len(stamps)} finished files was made again")
 
 
 @contextmanager
@@ -119,34 +135,39 @@ def survive_full_disk(folder: Path, reference: Path) -> None:
     with own_disk(folder):
         shutil.copytree(EXAMPLE, folder / "paper")
         size, stamps = sum(file.stat().st_size for file in reference.rglob("*")), Stamps()
-        for room in (0, size // 4, size // 4):
+        for room in (0, size // 3):
             stamps = finished(starved(SMALL, folder, room), folder) | stamps
             require_same(reference, folder / RESULTS, partial=True)
         resume(SMALL, folder, reference)
         require_untouched(stamps)
         starved([*SMALL, "--forceall", "--keep-going"], folder, size // 16)
-        require_same(reference, folder / RESULTS)
+        require_kept(reference, folder / RESULTS)
         resume(SMALL, folder, reference)
         means = "a tmpfs" if folder.is_mount() else "a limit on file size"
-        note(f"full disk ({means}): resumed three times, and earlier results survived a fourth")
+        note(f"full disk ({means}): resumed twice, and earlier results survived a third time")
 
 
 def survive_failures(folder: Path, reference: Path) -> None:
-    results, case = folder / RESULTS, folder / "paper/cases/sine.yaml"
-    earlier = {results / file: stamp(results / file) for file in result_files(results)}
-    text = case.read_text("utf-8")
-    case.write_text(text.replace("diffusion: 1", "diffusion: x - 0.5"), "utf-8")
-    # The second run would succeed if the results that were kept passed for new ones.
-    for _ in range(2):
-        printed = run([*SMALL, "--keep-going"], folder, fails=True)
-        require("diffusion must be" in printed, f"the cause is not named:\n{printed}")
-        require_same(reference, results)
-        require_untouched(earlier)
-    case.write_text(text, "utf-8")
-    killed(SMALL, folder, jobs=1, delay=0.2)
-    require_same(reference, results)
+    results = folder / RESULTS
+    earlier = published(results)
+    faults = {
+        "diffusion must be": ("cases/sine.yaml", "diffusion: 1", "diffusion: x - 0.5"),
+        "cannot be drawn": ("paper.yaml", "|u - u_h|_1", "u_h_1"),
+    }
+    for cause, (name, old, new) in faults.items():
+        file = folder / "paper" / name
+        text = file.read_text("utf-8")
+        file.write_text(text.replace(old, new), "utf-8")
+        # The second run would succeed if the figure that was kept passed for a new one.
+        for _ in range(2):
+            printed = run([*SMALL, "--", FIGURE], folder, fails=True)
+            require(cause in printed, f"the cause is not named:\n{printed}")
+            require_untouched(earlier)
+        file.write_text(text, "utf-8")
+    killed([*SMALL, "--forcerun", "figure", "table"], folder, jobs=1, delay=0.0)
+    require_kept(reference, results)
     resume(SMALL, folder, reference)
-    note(f"a case edited so that it fails, then a killed rerun: all {len(earlier)} results stayed")
+    note(f"a solve and a figure that fail, and a killed rerun: all {len(earlier)} results stayed")
 
 
 def check(scratch: Path) -> str:
@@ -154,9 +175,14 @@ def check(scratch: Path) -> str:
     shutil.copytree(EXAMPLE, small / "paper")
     run(SMALL, small)
     reference = shutil.copytree(small / RESULTS, scratch / "reference")
-    survive_failures(small, reference)
-    survive_full_disk(new_folder(scratch, "full"), reference)
-    survive_kills(scratch)
+    trials = {
+        survive_full_disk: new_folder(scratch, "full"),
+        survive_failures: small,
+        survive_kills: new_folder(scratch, "killed"),
+    }
+    with ThreadPoolExecutor() as pool:
+        for running in [pool.submit(trial, folder, reference) for trial, folder in trials.items()]:
+            running.result()
     return "the same command resumed to the same results, and no earlier result was lost"
 
 

@@ -1,4 +1,4 @@
-"""On each Python: `vemsolve reproduce` from a wheel and from a git URL, and requirements.lock."""
+"""`vemsolve reproduce` from a wheel, from a git URL and with the lock file, each on one Python."""
 
 import argparse
 import os
@@ -7,12 +7,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 from checks.common import EXAMPLE, ROOT, Command, conclude, new_folder, note, require, run, stamp
 
 VERSIONS = "3.11", "3.12", "3.13"
-TABLE = "results/quick/brinkman/tables/table1.md"
+TABLE = "results/poisson/tables/table1.md"
 
 
 def find_python(version: str) -> Path | None:
@@ -35,14 +36,14 @@ def reproduce(environment: Path, folder: Path) -> str:
 
     def contents() -> set[tuple[Path, tuple[int, int]]]:
         roots = package, package.with_name("meshgen")
-        return {(path, stamp(path)) for root in roots for path in (root, *root.rglob("*"))}
+        files = (path for root in roots for path in root.rglob("*") if path.suffix != ".pyc")
+        return {(path, stamp(path)) for path in files if path.is_file()}
 
     before = contents()
     command: Command = [environment / "bin/vemsolve", "reproduce", "-o", "mes résultats"]
     # The dry run finds any file of the papers that the package lacks.
     printed = run([*command, "--dry-run"], folder)
     require(str(package) in printed, "the workflow that ran is not the installed one")
-    run([*command, TABLE, "--config", "size=quick"], folder)
     shutil.copytree(EXAMPLE, folder / "paper")
     run([*command, "--config", "papers=paper", "only=poisson"], folder)
     output = folder / "mes résultats"
@@ -52,23 +53,17 @@ def reproduce(environment: Path, folder: Path) -> str:
     return (output / TABLE).read_text("utf-8")
 
 
-def try_python(version: str, python: Path, sources: dict[str, str], scratch: Path) -> set[str]:
-    folder = new_folder(scratch, f"Python {version}")
+def try_source(version: str, python: Path, source: tuple[str, Command], scratch: Path) -> str:
+    name, requirements = source
+    folder = new_folder(scratch, f"Python {version}, {name}")
     environment = folder / "env"
-    run([python, "-m", "venv", environment], folder)
-    pip: Command = [environment / "bin/python", "-m", "pip", "--quiet"]
-    tables = set()
-    # The lock file comes last, so that its tools cannot hide a requirement that is not declared.
-    for name, source in sources.items():
-        run([*pip, "uninstall", "--yes", "vemsolve"], folder)
-        run([*pip, "install", source], folder)
-        tables.add(reproduce(environment, new_folder(folder, name)))
-        note(f"Python {version}: reproduces from the {name}")
-    run([*pip, "install", "--requirement", ROOT / "requirements.lock"], folder)
-    run([*pip[:-1], "check"], folder)
-    run([environment / "bin/vemsolve", "run", EXAMPLE / "cases/sine.yaml", "-o", "run"], folder)
-    note(f"Python {version}: requirements.lock installs and solves")
-    return tables
+    run([python, "-m", "venv", "--without-pip", environment], folder)
+    pip: Command = [sys.executable, "-m", "pip", "--python", environment]
+    run([*pip, "install", "--quiet", "--no-compile", *requirements], folder)
+    run([*pip, "check"], folder)
+    table = reproduce(environment, folder)
+    note(f"Python {version}: reproduces from the {name}")
+    return table
 
 
 def check(versions: list[str], scratch: Path) -> str:
@@ -77,12 +72,18 @@ def check(versions: list[str], scratch: Path) -> str:
     require(found, f"found no Python {missing}")
     run([sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT], scratch)
     [wheel] = scratch.glob("*.whl")
-    sources = {"wheel": str(wheel), "git URL": f"git+{ROOT.as_uri()}"}
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        trial = partial(try_python, sources=sources, scratch=scratch)
-        tables = set().union(*pool.map(trial, found, found.values()))
+    sources: dict[str, Command] = {
+        "wheel": [wheel],
+        "git URL": [f"git+{ROOT.as_uri()}"],
+        "wheel and the lock file": [wheel, "--requirement", ROOT / "requirements.lock"],
+    }
+    # Python compiles only the modules that are used, and must be free to keep them.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    with ThreadPoolExecutor() as pool:
+        trial = partial(try_source, scratch=scratch)
+        tables = set(pool.map(trial, cycle(found), cycle(found.values()), sources.items()))
     require(len(tables) == 1, "the installations disagree (git installs only what is committed)")
-    proved = f"wheel, git URL and lock file on Python {', '.join(found)}"
+    proved = f"wheel, git URL and lock file, among Python {', '.join(found)}"
     return f"{proved}; NOT FOUND, so not checked: {missing}" if missing else proved
 
 

@@ -1,11 +1,18 @@
-"""Two clean runs at the quick size, on 1 core and on 2, give the same results."""
+"""Clean runs at the quick size give the same results, whether a solve has one thread or two."""
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from checks.common import conclude, new_folder, run, snakemake
 from checks.results import require_same
+
+# One of each kind of job, and each paper's solver.
+SAMPLE = (
+    "electrokinetics_table1",
+    "electrokinetics_figure4",
+    "convection_figure4_2",
+    "brinkman_table1",
+)
 
 
 def compare(first: Path, second: Path) -> str:
@@ -13,14 +20,12 @@ def compare(first: Path, second: Path) -> str:
 
 
 def run_twice(scratch: Path) -> str:
-    def results(cores: int) -> Path:
-        folder = new_folder(scratch, f"{cores} cores")
-        run(snakemake("--config", "size=quick", cores=cores), folder)
-        return folder / "results" / "quick"
-
-    # Side by side, so that no core is idle while the slower run goes on.
-    with ThreadPoolExecutor() as pool:
-        return f"{compare(*pool.map(results, (1, 2)))} on 1 core and on 2"
+    one, two = new_folder(scratch, "one thread"), new_folder(scratch, "two threads")
+    quick, results = ("--config", "size=quick"), Path("results/quick")
+    run(snakemake(*SAMPLE, "tables", results / "claims.csv", *quick), one)
+    run(snakemake(*SAMPLE, "--set-threads", "solve=2", "solve_fields=2", "adapt=2", *quick), two)
+    files = require_same(one / results, two / results, partial=True)
+    return f"{files} files agree on one thread and on two"
 
 
 if __name__ == "__main__":

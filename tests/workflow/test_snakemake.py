@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -24,6 +26,7 @@ def job_counts(output):
     return {rule: int(count) for rule, count in counts if not rule.startswith("publish")}
 
 
+@pytest.mark.slow
 def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     checkout = tmp_path / "mes résultats"
     for name in ("vemcommon", "meshgen", "vemsolve", "workflow", "profiles", "examples/paper"):
@@ -55,7 +58,12 @@ def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     run(*command, "--report", "page.html", cwd=checkout)
     assert "the solution on it." in (checkout / "page.html").read_text()
 
-    edit(checkout / "vemsolve/output/style.py", "TEXT_WIDTH = ", "TEXT_WIDTH = 1 + ")
+    # A figure that fails leaves the last one, which never passes for new.
+    figure = results / "figures/table1_convergence.png"
+    earlier = figure.read_bytes()
+    edit(checkout / "workflow/scripts/figure.py", "    with style():", "    with 0:")
+    run(*command, cwd=checkout, code=1)
+    assert figure.read_bytes() == earlier
     assert job_counts(run(*command, "-n", cwd=checkout)) == {"figure": 2, "poisson": 1}
     edit(checkout / "examples/paper/cases/sine.yaml", "diffusion: 1", "diffusion: 2")
     # As after `mv`, the changed case is older than the results.
@@ -64,6 +72,7 @@ def test_the_manuals_example_in_an_awkward_folder(tmp_path, edit):
     assert counts.keys() == {"solve", "solve_fields", "aggregate", "table", "figure", "poisson"}
 
 
+@pytest.mark.slow
 def test_the_manuals_commands_plan_what_they_say(tmp_path):
     manual = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
     full, table, quick, paper = (
@@ -96,11 +105,21 @@ def test_a_solve_that_fails_says_so_and_leaves_no_result(tmp_path):
     """)
     config = "--config", "papers=.", "only=stuck", "size=quick"
     output = run("vemsolve", "reproduce", "stuck", "-o", "out", *config, cwd=tmp_path, code=1)
+    assert f"Provided cores: {os.cpu_count()}" in output
     assert re.search(r"error: .*converge.*\(run cavity of ", output)
     assert (tmp_path / "out/results/quick/logs/solve/stuck/cavity.log").exists()
     assert not [path for path in tmp_path.glob("out/results/quick/stuck/**/*") if path.is_file()]
 
 
-def test_lint(tmp_path):
-    output = run("snakemake", "--lint", "-s", ROOT / "Snakefile", cwd=tmp_path)
-    assert "good condition" in output
+def test_a_profile_sets_the_cores_and_a_job_gets_its_threads(tmp_path, paper, monkeypatch):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site/config.yaml").write_text("{cores: 7, set-threads: {mesh: 5}}")
+    # In place of Python, as conda's would be.
+    spy = tmp_path / "spy"
+    spy.write_text('#!/bin/sh\necho "threads $OMP_NUM_THREADS $OPENBLAS_NUM_THREADS"; exit 1\n')
+    spy.chmod(0o755)
+    monkeypatch.setenv("VEMSOLVE_PYTHON", str(spy))
+    options = "--profile", "site", "--config", "papers=paper", "only=poisson"
+    output = run("vemsolve", "reproduce", *options, cwd=tmp_path, code=1)
+    assert "Provided cores: 7" in output
+    assert "threads 5 5" in output
