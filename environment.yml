@@ -1,7 +1,6 @@
 name: vemsolve
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11
   - filelock>=3.16

@@ -28,7 +28,7 @@ def changed(plan, module, tmp_path, monkeypatch):
     package = module.partition("/")[0]
     shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pyc*"))
     with (tmp_path / module).open("a") as stream:
-        stream.write("EDITED = True\n")
+        stream.write("\n")
     monkeypatch.setattr(workflow.planning.plan, "load_papers", lambda *_: plan.papers)
     sources = Sources(Sources().folders | {package: tmp_path / package})
     before, after = jobs_of(plan), jobs_of(make_plan({}, sources=sources))
@@ -55,8 +55,9 @@ def test_an_edit_changes_exactly_the_jobs_that_run_it(
     assert changed(plan, module, tmp_path, monkeypatch) == set(filter(expected, jobs_of(plan)))
 
 
-def test_editing_the_linear_solver_changes_every_solve(plan, tmp_path, monkeypatch):
-    found = changed(plan, "vemsolve/solvers/linear.py", tmp_path, monkeypatch)
+@pytest.mark.parametrize("file", ["linear.py", "multifrontal.c"])
+def test_editing_the_linear_solver_changes_every_solve(plan, file, tmp_path, monkeypatch):
+    found = changed(plan, f"vemsolve/solvers/{file}", tmp_path, monkeypatch)
     assert found >= {key for key in jobs_of(plan) if key[0] == "solve"}
     assert not {key for key in found if key[0] == "mesh"}
 
