@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from vemsolve.data import Exact
     from vemsolve.errors import InputError, SolveError
     from vemsolve.forms.assembly import assemble_matrix, assemble_vector, integrate
-    from vemsolve.forms.conditions import Flux, Outflow, Slip, Value
+    from vemsolve.forms.conditions import Flux, Outflow, Periodic, Robin, Slip, Value, ZeroMean
+    from vemsolve.forms.natural import point_load
     from vemsolve.forms.norms import error_norms
     from vemsolve.forms.terms import inner
     from vemsolve.output.plots import plot
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from vemsolve.problems.electrokinetics import StokesPoissonBoltzmann
     from vemsolve.problems.flow import NavierStokes
     from vemsolve.problems.solution import Solution
-    from vemsolve.solvers.api import free_dofs, solve, solve_nonlinear
+    from vemsolve.solvers.api import Solver, free_dofs, solve, solve_nonlinear
     from vemsolve.spaces.field import Field
     from vemsolve.spaces.space import (
         MixedSpace,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         scalar_space,
         vector_space,
     )
+    from vemsolve.spaces.symmetry import axisymmetric
 
 __all__ = [
     "Adaptivity",
@@ -44,15 +46,20 @@ __all__ = [
     "MixedSpace",
     "NavierStokes",
     "Outflow",
+    "Periodic",
     "Result",
+    "Robin",
     "Slip",
     "Solution",
     "SolveError",
+    "Solver",
     "StokesPoissonBoltzmann",
     "Value",
+    "ZeroMean",
     "adapt",
     "assemble_matrix",
     "assemble_vector",
+    "axisymmetric",
     "discontinuous_space",
     "divergence_free_space",
     "error_norms",
@@ -63,6 +70,7 @@ __all__ = [
     "load_dataset",
     "load_solution",
     "plot",
+    "point_load",
     "run",
     "save_solution",
     "scalar_space",
@@ -74,11 +82,13 @@ __all__ = [
 
 # Names load on first use, so that the command line starts at once.
 _HOMES = {
+    "spaces.symmetry": ("axisymmetric",),
+    "forms.natural": ("point_load",),
     "cases.load": ("load_case",),
     "data": ("Exact",),
     "errors": ("InputError", "SolveError"),
     "forms.assembly": ("assemble_matrix", "assemble_vector", "integrate"),
-    "forms.conditions": ("Flux", "Outflow", "Slip", "Value"),
+    "forms.conditions": ("Flux", "Outflow", "Periodic", "Robin", "Slip", "Value", "ZeroMean"),
     "forms.norms": ("error_norms",),
     "forms.terms": ("inner",),
     "output.plots": ("plot",),
@@ -91,7 +101,7 @@ _HOMES = {
     "problems.electrokinetics": ("StokesPoissonBoltzmann",),
     "problems.flow": ("NavierStokes",),
     "problems.solution": ("Solution",),
-    "solvers.api": ("free_dofs", "solve", "solve_nonlinear"),
+    "solvers.api": ("Solver", "free_dofs", "solve", "solve_nonlinear"),
     "spaces.field": ("Field",),
     "spaces.space": (
         "MixedSpace",

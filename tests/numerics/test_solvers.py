@@ -163,7 +163,9 @@ def test_old_factors_serve_a_near_matrix_but_not_a_far_one(space):
     for speed, reused in [(0, True), (0.1, True), (3000, False)]:
         matrix = operator(space, speed, 100)
         solver.update(matrix)
-        np.testing.assert_allclose(solver.solve(matrix @ expected), expected, atol=1e-6)
+        # The last matrix is all but singular, so only the residual is free of round-off's luck.
+        rhs = matrix @ expected
+        assert np.linalg.norm(matrix @ solver.solve(rhs) - rhs) < 1e-12 * np.linalg.norm(rhs)
         assert (solver.factorizations == 1) == reused
 
 

@@ -3,20 +3,34 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NoReturn
 
 import numpy as np
 
 from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
-from vemsolve.forms.measures import Measure, Sides
+from vemsolve.forms.measures import Measure
+from vemsolve.forms.sides import Sides
 from vemsolve.forms.terms import VALUE, Coefficient, Key, Operator, Tensor, Term, tensor
-from vemsolve.spaces.elements import Element
+from vemsolve.spaces.elements.base import Projectors, Trace
 from vemsolve.spaces.space import Space
+from vemsolve.spaces.symmetry import is_axisymmetric
+
+
+class NeedsProjection:
+    """Explains the slip of computing with a function itself."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise InputError(
+            "a form sees a function only through its projections: write u.value or u.grad, not u"
+        )
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = __pow__ = _refuse
+    __truediv__ = __rtruediv__ = __matmul__ = __rmatmul__ = __float__ = __array_ufunc__ = _refuse
 
 
 @dataclass(frozen=True, eq=False)
-class Argument:
+class Argument(NeedsProjection):
     """A function on one batch. With both values and a role it is a point of linearisation."""
 
     _measure: Measure
@@ -37,20 +51,50 @@ class Argument:
         """Π⁰_{k−1}∇u; for a vector, grad[i, j] = ∂u_i/∂x_j."""
         return self._gradient(self._element.gradient)
 
-    @property
+    @cached_property
     def div(self) -> Tensor:
-        """Π⁰_{k−1} div u"""
+        """Π⁰_{k−1} div u, or div u itself in a flux space. About an axis it includes `hoop`."""
         if not self._space.shape:
             raise InputError("a scalar function has no divergence")
-        return self.grad[0, 0] + self.grad[1, 1]
+        if self._element.divergence is None:
+            return self.grad[0, 0] + self.grad[1, 1] + self.hoop
+        rows = self._measure._rows_of(self._element.divergence)
+        return self._term(0, rows, derived=True) + self.hoop
+
+    @cached_property
+    def hoop(self) -> Tensor:
+        """u_r / r about an axis, and 0 in the plane: the entry of ∇u that `grad` leaves out."""
+        if not self._space.shape or not is_axisymmetric(self._space.mesh):
+            return Term({})
+        return self.value[0] * self._curvature
+
+    @cached_property
+    def hessian(self) -> Tensor:
+        """∇Π⁰_{k−1}∇u, or Π⁰_{k−2}∇∇u in a C¹ space. For a vector the component comes first."""
+        shape = (*self._space.shape, 2, 2)
+        if self._space.order < 2:
+            return np.full(shape, Term({}))
+        second = self._element.hessian
+        if second is None:
+            second = self._lower_derivatives[:, None, None] @ self._element.gradient[:, :, :, None]
+        rows = tensor([self._gradient(second[:, :, axis]) for axis in range(2)])
+        return rows.swapaxes(0, 1) if self._space.shape else rows
 
     @cached_property
     def laplacian(self) -> Tensor:
-        """div Π⁰_{k−1}∇u"""
-        if self._space.order < 2:
-            return tensor([Term({})] * 2) if self._space.shape else Term({})
-        derivatives = self._element.basis.truncated(self._space.order - 1).derivatives
-        return self._polynomial(lambda i: (derivatives @ self._element.gradient[:, i]).sum(axis=1))
+        """The trace of `hessian`, and about an axis the terms in 1/r too."""
+        element, shape = self._element, self._space.shape
+        if self._space.order < 2 or element.hessian is not None:
+            plane = np.trace(self.hessian, axis1=-2, axis2=-1)
+        else:
+            derivatives = self._lower_derivatives
+            plane = self._polynomial(
+                lambda i: (derivatives @ element.gradient[:, i]).sum(axis=1), derived=True
+            )
+        if not is_axisymmetric(self._space.mesh):
+            return plane
+        radial = self.grad[:, 0] - tensor([self.hoop, 0.0]) if shape else self.grad[0]
+        return plane + radial * self._curvature
 
     @cached_property
     def elliptic_grad(self) -> Tensor:
@@ -64,21 +108,37 @@ class Argument:
 
     @cached_property
     def trace(self) -> Tensor:
-        """u itself, which is known on the sides."""
-        return self._along_sides(derivative=0)
+        """What the unknowns tell of u on the sides: all of it in a continuous space, the normal
+        part in a flux space, and its projection to degree k − 1 in a nonconforming one."""
+        return self._along_sides("value")
 
     @cached_property
     def tangential_derivative(self) -> Tensor:
         """The counter-clockwise derivative of the trace."""
-        return self._along_sides(derivative=1)
+        return self._along_sides("along")
+
+    @cached_property
+    def normal_derivative(self) -> Tensor:
+        """The outward derivative on the sides, which a C¹ function has."""
+        return self._along_sides("across")
 
     def on(self, measure: Measure) -> "Argument":
         """The same function elsewhere, as in `u.on(cell.boundary)`."""
         return replace(self, _measure=measure)
 
     @cached_property
-    def _element(self) -> Element:
+    def _element(self) -> Projectors:
         return self._measure._element(self._space)
+
+    @property
+    def _lower_derivatives(self) -> FloatArray:
+        return self._element.basis.truncated(self._space.order - 1).derivatives
+
+    @cached_property
+    def _curvature(self) -> Term:
+        """1/r, and 0 along the axis, where every weight vanishes."""
+        radii = self._measure._points[0]
+        return Term.of(np.divide(1, radii, out=np.zeros_like(radii), where=radii > 0))
 
     @cached_property
     def _local_dofs(self) -> list[FloatArray]:
@@ -87,27 +147,31 @@ class Argument:
         blocks = self._dofs.reshape(self._space.copies, -1)
         return [block[self._element.dofs][:, :, None] for block in blocks]
 
-    def _components(self, rows: Callable[[int], FloatArray]) -> Tensor:
+    def _components(self, rows: Callable[[int], FloatArray], derived: bool = False) -> Tensor:
         """A term for each component, from the operator on each of the element's own."""
         matrices = [rows(i) for i in range(self._element.l2.shape[1])]
-        terms = [self._term(copy, m) for copy in range(self._space.copies) for m in matrices]
+        terms = [
+            self._term(copy, m, derived) for copy in range(self._space.copies) for m in matrices
+        ]
         return tensor(terms) if self._space.shape else terms[0]
 
-    def _term(self, copy: int, matrix: FloatArray) -> Term:
+    def _term(self, copy: int, matrix: FloatArray, derived: bool) -> Term:
         parts: dict[Key, Coefficient] = {}
         if self._dofs is not None:
             parts[VALUE] = self._measure._values((matrix @ self._local_dofs[copy])[..., 0])
         if self._role:
-            operator = Operator(self._first_block + copy, matrix, self._measure)
+            operator = Operator(self._first_block + copy, matrix, self._measure, derived)
             parts[(operator, None) if self._role == "test" else (None, operator)] = 1.0
         return Term(parts)
 
-    def _polynomial(self, coefficients: Callable[[int], FloatArray]) -> Tensor:
-        return self._components(lambda i: self._measure._rows_of(coefficients(i)))
+    def _polynomial(
+        self, coefficients: Callable[[int], FloatArray], derived: bool = False
+    ) -> Tensor:
+        return self._components(lambda i: self._measure._rows_of(coefficients(i)), derived)
 
     def _gradient(self, coefficients: FloatArray) -> Tensor:
-        along_x = self._polynomial(lambda i: coefficients[:, i, 0])
-        along_y = self._polynomial(lambda i: coefficients[:, i, 1])
+        along_x = self._polynomial(lambda i: coefficients[:, i, 0], derived=True)
+        along_y = self._polynomial(lambda i: coefficients[:, i, 1], derived=True)
         return tensor([along_x, along_y]).T
 
     def _gradient_of(self, projector: FloatArray) -> Tensor:
@@ -115,9 +179,8 @@ class Argument:
             return self.grad
         return self._gradient(self._element.basis.derivatives[:, None] @ projector[:, :, None])
 
-    def _along_sides(self, derivative: int) -> Tensor:
-        sides = self._measure
-        if not isinstance(sides, Sides) or not self._space.continuous:
-            raise InputError("a trace exists only on sides, and only in a continuous space")
-        order, count = self._space.order, np.shape(self._element.dofs)[1]
-        return self._components(lambda i: sides._trace(order, i, count, derivative))
+    def _along_sides(self, what: Trace) -> Tensor:
+        if not isinstance(self._measure, Sides):
+            raise InputError("a trace exists only on sides: use u.on(cell.boundary), or `over`")
+        traces = self._measure._trace(self._space, what)
+        return self._components(lambda i: traces[:, i], derived=what != "value")

@@ -1,44 +1,81 @@
 """From forms to SciPy matrices and NumPy vectors."""
 
+import inspect
 from collections.abc import Callable, Iterator, Sequence
-from typing import Literal, TypeAlias, cast
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from meshgen.mesh import Where
+from vemcommon.warning import warn
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell, Edge
+from vemsolve.forms.interfaces import Interface, TwoSided
 from vemsolve.forms.local import Local
-from vemsolve.forms.measures import Piece
+from vemsolve.forms.regions import Over as Over
+from vemsolve.forms.regions import Piece, region_of
+from vemsolve.forms.regions import Region as Region
+from vemsolve.forms.regions import along_edges as along_edges
+from vemsolve.forms.regions import along_sides as along_sides
+from vemsolve.forms.regions import beside_boundary as beside_boundary
 from vemsolve.forms.scatter import Collector, Matrix
 from vemsolve.forms.terms import Tensor, Term
 from vemsolve.spaces.space import MixedSpace, Space, as_mixed
 
 Form: TypeAlias = Callable[..., Local]
-Region: TypeAlias = Sequence[Piece]
 AnySpace: TypeAlias = Space | MixedSpace
-# Where a form is taken: None for all cells, a region, or boundary edges as in Mesh.select.
-Over: TypeAlias = Region | Where | None
 Terms: TypeAlias = Sequence[tuple[Form, Over]]
+Context: TypeAlias = Cell | Edge | Interface
 
 
 def assemble_matrix(
-    form: Form, space: AnySpace, *, over: Over = None, degree: int | None = None
+    form: Form,
+    space: AnySpace,
+    test_space: AnySpace | None = None,
+    *,
+    over: Over = None,
+    degree: int | None = None,
 ) -> Matrix:
-    """The matrix of form(u, v, cell), with a row for each test function.
+    """The matrix of a bilinear form.
 
-    In a mixed space u and v are tuples. With `over`, a name or a condition in x and y, the form
-    is taken on those boundary edges. The rule is exact to `degree`, by default 2k + 2.
+    Args:
+        form: A function of u, v and a batch of cells or edges, which returns integrals. In a
+            mixed space u and v are tuples.
+        space: The space of the trial function u.
+        test_space: The space of the test function v, if it is another.
+        over: Where the form is taken, by default in all cells: the name of a region, "interior"
+            for all inner edges, or edges as for a boundary condition.
+        degree: The degree to which the quadrature is exact, by default 2k + 2.
+
+    Returns:
+        A SciPy matrix with a row for each test function and a column for each trial function.
+
+    Raises:
+        InputError: If the form is malformed, or `over` matches nothing.
     """
-    return _assemble([(form, over)], space, degree, trial=True).matrix()
+    require_arguments(form, "u", "v", "cell")
+    return _assemble([(form, over)], space, degree, trial=True, test_space=test_space).matrix()
 
 
 def assemble_vector(
     form: Form, space: AnySpace, *, over: Over = None, degree: int | None = None
 ) -> FloatArray:
-    """The vector of form(v, cell)."""
+    """The vector of a linear form.
+
+    Args:
+        form: A function of v and a batch of cells or edges, which returns integrals.
+        space: The space of the test function v.
+        over: As for `assemble_matrix`.
+        degree: As for `assemble_matrix`.
+
+    Returns:
+        An entry for each test function.
+
+    Raises:
+        InputError: If the form is malformed, or `over` matches nothing.
+    """
+    require_arguments(form, "v", "cell")
     return _assemble([(lambda _, v, cell: form(v, cell), over)], space, degree).vector
 
 
@@ -57,21 +94,35 @@ def assemble_jacobian(
 
 
 def integrate(
-    form: Callable[..., Tensor], space: Space, *, over: Over = None, degree: int | None = None
+    form: Callable[..., Tensor], space: AnySpace, *, over: Over = None, degree: int | None = None
 ) -> FloatArray:
-    """form(cell) for each cell of the mesh, components first.
+    """Integrals of known quantities, cell by cell.
 
-    The form returns an integrand, or integrals and stabilisations, or a list of either.
+    Args:
+        form: A function of a batch of cells or edges. It returns an integrand, or integrals and
+            stabilisations, or a list of either.
+        space: Gives the mesh, and the order from which the quadrature follows.
+        over: As for `assemble_matrix`. An edge counts for its cell, and an inner edge half for
+            each of its two.
+        degree: As for `assemble_matrix`.
+
+    Returns:
+        A value for each cell of the mesh, components first.
+
+    Raises:
+        InputError: If the form is malformed, or `over` matches nothing.
     """
-    totals = None
-    for cell in _contexts(space, over, degree):
+    require_arguments(form, "cell")
+    finest, totals = _finest(space), None
+    for cell in _contexts(finest, over, degree):
         entries = np.array(form(cell), dtype=object)
         if totals is None:
-            totals = np.zeros((*entries.shape, space.mesh.n_cells))
+            totals = np.zeros((*entries.shape, finest.mesh.n_cells))
+        cells = np.concatenate([side._batch.cells for side in _measures(cell)])
         for index, entry in np.ndenumerate(entries):
             local = entry if isinstance(entry, Local) else cell.integral(entry)
-            np.add.at(totals[index], cell._batch.cells, local.parts.get((None, None), 0.0))
-    return np.zeros(space.mesh.n_cells) if totals is None else totals
+            np.add.at(totals[index], cells, np.ravel(local.parts.get((None, None), 0.0)))
+    return np.zeros(finest.mesh.n_cells) if totals is None else totals
 
 
 def extremes(form: Callable[[Cell], Tensor], space: Space, degree: int | None = None) -> FloatArray:
@@ -100,41 +151,39 @@ def integrate_sides(form: Callable[[Edge], Tensor], space: Space, corners: IntAr
     return np.zeros(0) if totals is None else totals[..., corners]
 
 
-def along_sides(space: Space, corners: IntArray) -> Region:
-    """The region of the sides that start at these corners."""
-    chosen = np.zeros(len(space.mesh.indices), dtype=bool)
-    chosen[corners] = True
-    found = (np.nonzero(chosen[batch.corners]) for batch in space.batches)
-    return [Piece(index, rows, sides) for index, (rows, sides) in enumerate(found) if len(rows)]
+def require_arguments(form: Callable[..., Any], *names: str) -> None:
+    """Refuse a form that cannot be called with so many arguments."""
+    try:
+        inspect.signature(form).bind(*names)
+    except TypeError:
+        raise InputError(f"this form must be a function of ({', '.join(names)})") from None
 
 
-def along_edges(space: Space, boundary_edges: IntArray) -> Region:
-    return along_sides(space, space.mesh.edge_corners[boundary_edges, 0])
+def _finest(*spaces: AnySpace) -> Space:
+    parts = [part for space in spaces for part in as_mixed(space).spaces]
+    if any(part.mesh is not parts[0].mesh for part in parts):
+        raise InputError("the trial and the test space must lie on the same mesh")
+    return max(parts, key=lambda part: part.order)
 
 
-def beside_boundary(space: Space) -> Region:
-    """The region of the cells that have a vertex on the boundary."""
-    mesh = space.mesh
-    on_boundary = np.zeros(mesh.n_vertices, dtype=bool)
-    on_boundary[mesh.edges[mesh.boundary_edges]] = True
-    touching = (on_boundary[mesh.indices[batch.corners]].any(axis=1) for batch in space.batches)
-    return [Piece(index, np.flatnonzero(rows)) for index, rows in enumerate(touching) if rows.any()]
-
-
-def _region(space: Space, over: Over) -> Region:
-    if over is None:
-        return [Piece(index) for index in range(len(space.batches))]
-    if isinstance(over, list | tuple) and all(isinstance(piece, Piece) for piece in over):
-        return cast(Region, over)
-    return along_edges(space, space.mesh.select(cast(Where, over)))
-
-
-def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Cell | Edge]:
-    for piece in _region(space, over):
+def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Context]:
+    def context(piece: Piece) -> Any:
         batch = space.batches[piece.batch]
         batch = batch if piece.rows is None else batch.take(piece.rows)
-        context = Cell if piece.sides is None else Edge
-        yield context(space.mesh, batch, piece, 2 * space.order + 2 if degree is None else degree)
+        kind = Cell if piece.sides is None else Edge
+        return kind(space.mesh, batch, piece, 2 * space.order + 2 if degree is None else degree)
+
+    for piece in region_of(space, over):
+        if piece.opposite is None:
+            yield context(piece)
+        else:
+            opposite = context(piece.opposite)
+            opposite._backward = True
+            yield Interface(context(piece), opposite)
+
+
+def _measures(context: Context) -> Sequence[Cell | Edge]:
+    return context.sides if isinstance(context, Interface) else (context,)
 
 
 def _assemble(
@@ -143,32 +192,42 @@ def _assemble(
     degree: int | None,
     at: FloatArray | None = None,
     trial: bool = False,
+    test_space: AnySpace | None = None,
 ) -> Collector:
-    mixed = as_mixed(space)
-    finest = max(mixed.spaces, key=lambda part: part.order)
-    pieces = [piece for _, over in terms for piece in _region(finest, over)] if trial else []
-    collector = Collector(mixed, pieces)
-    for form, over in terms:
-        for cell in _contexts(finest, over, degree):
+    tests = space if test_space is None else test_space
+    finest = _finest(space, tests)
+    regions = [region_of(finest, over) for _, over in terms]
+    pieces = [piece for region in regions for piece in region] if trial else []
+    collector, misweighed = Collector(as_mixed(space), as_mixed(tests), pieces), False
+    for (form, _), region in zip(terms, regions, strict=True):
+        for cell in _contexts(finest, region, degree):
             u = _arguments(cell, space, "trial" if trial else None, at)
-            local = form(u, _arguments(cell, space, "test", None), cell)
+            local = form(u, _arguments(cell, tests, "test", None), cell)
             if not isinstance(local, Local):
                 raise InputError(
                     "a form must return integrals: wrap its integrand in cell.integral()"
                 )
             if trial and at is None and any(column is None for _, column in local.parts):
                 raise InputError("a term of the bilinear form lacks the trial function")
-            collector.add(local, cell)
+            collector.add(local, _measures(cell))
+            misweighed |= isinstance(cell, Cell) and cell._misweighs_mass()
+    if misweighed:
+        warn(
+            "a mass term is stabilised with a weight that lacks the factor cell.area, so the "
+            "stabilisation will swamp it on small cells: write cell.mass(u, v, weight) for both"
+        )
     return collector
 
 
 def _arguments(
-    cell: Cell | Edge, space: AnySpace, role: Literal["trial", "test"] | None, at: FloatArray | None
-) -> Argument | tuple[Argument, ...]:
+    cell: Context, space: AnySpace, role: Literal["trial", "test"] | None, at: FloatArray | None
+) -> Any:
     mixed = as_mixed(space)
     values = [None] * len(mixed.spaces) if at is None else mixed.split(at)
-    arguments, block = [], 0
+    arguments: list[Argument | TwoSided] = []
+    block = 0
     for part, dofs in zip(mixed.spaces, values, strict=True):
-        arguments.append(Argument(cell, part, role, block, dofs))
+        seen = [Argument(side, part, role, block, dofs) for side in _measures(cell)]
+        arguments.append(TwoSided(cell, *seen) if isinstance(cell, Interface) else seen[0])
         block += part.copies
     return tuple(arguments) if isinstance(space, MixedSpace) else arguments[0]

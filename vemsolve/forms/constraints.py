@@ -1,61 +1,36 @@
-"""Essential conditions as fixed unknowns, in a frame that is turned at slip walls."""
+"""Essential conditions as constraints. Each element says what they do to its unknowns."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate
+from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked
 from vemsolve.errors import InputError
-from vemsolve.forms.conditions import Parts, Slip, Value, edges_of
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.assembly import assemble_vector
+from vemsolve.forms.conditions import Clamped, Parts, Periodic, Slip, Value, ZeroMean, edges_of
+from vemsolve.forms.context import Cell
+from vemsolve.forms.frames import Constraints as Constraints
+from vemsolve.forms.frames import Mean
+from vemsolve.forms.frames import join as join
+from vemsolve.forms.local import Local
+from vemsolve.forms.periodic import leaders
 from vemsolve.forms.scatter import Matrix
-from vemsolve.spaces.quadrature import gauss, lobatto
-from vemsolve.spaces.space import Space, edge_points
+from vemsolve.spaces.edges import Sampler, edge_sampler, right_normals
+from vemsolve.spaces.elements.base import Held
+from vemsolve.spaces.field import on_mesh
+from vemsolve.spaces.fluxes import data_fluxes as data_fluxes
+from vemsolve.spaces.fluxes import discrete_fluxes as discrete_fluxes
+from vemsolve.spaces.fluxes import match_fluxes
+from vemsolve.spaces.interpolation import by_set, constants
+from vemsolve.spaces.space import Space
+from vemsolve.spaces.symmetry import axis_edges
 
-# Slip walls that meet at a sharper turn form a corner, where the fluid is at rest.
+# Walls that meet at a sharper turn form a corner, where both directions are held. A gentler one
+# is taken for a curve.
 CORNER_ANGLE = np.radians(40)
-
-
-@dataclass(frozen=True, eq=False)
-class Constraints:
-    """`fixed` refers to the turned frame: unknowns = values + rotation · (free turned unknowns)."""
-
-    fixed: BoolArray
-    values: FloatArray
-    rotation: Matrix | None = None
-
-    def turned(self, vector: FloatArray) -> FloatArray:
-        return vector if self.rotation is None else self.rotation.T @ vector
-
-    def turned_back(self, vector: FloatArray) -> FloatArray:
-        return vector if self.rotation is None else self.rotation @ vector
-
-    def turned_matrix(self, matrix: Matrix) -> Matrix:
-        return matrix if self.rotation is None else self.rotation.T.tocsr() @ matrix @ self.rotation
-
-    def imposed(self, dofs: FloatArray) -> FloatArray:
-        """The nearest unknowns that meet the constraints."""
-        return self.turned_back(self.turned(dofs) * ~self.fixed) + self.values
-
-    def pinned(self, dofs: IntArray) -> "Constraints":
-        """The same, with these unknowns held at zero too."""
-        fixed = self.fixed.copy()
-        fixed[dofs] = True
-        return replace(self, fixed=fixed)
-
-
-def join(constraints: Sequence[Constraints]) -> Constraints:
-    """The constraints of a mixed space, from those of its parts."""
-    rotation = None
-    if any(part.rotation is not None for part in constraints):
-        blocks = [
-            sparse.eye_array(len(part.fixed)) if part.rotation is None else part.rotation
-            for part in constraints
-        ]
-        rotation = sparse.block_diag(blocks, format="csr")
-    fixed = np.concatenate([part.fixed for part in constraints])
-    return Constraints(fixed, np.concatenate([part.values for part in constraints]), rotation)
 
 
 def constrain(
@@ -65,68 +40,193 @@ def constrain(
 
     `keep_fluxes` gives each edge that has inner nodes the flux of the data themselves.
     """
-    fixed, values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
-    if not space.continuous and parts:
+    if not space.has_traces and any(not isinstance(c, Periodic | ZeroMean) for c, _ in parts):
         raise InputError("a discontinuous space takes no boundary conditions")
-    given = [(checked(name, c.data, space.shape), e) for c, e in parts if isinstance(c, Value)]
-    for data, edges in given:
-        nodes, points = space.edge_nodes(edges)
-        dofs = space.node_dofs(nodes)
-        fixed[dofs], values[dofs] = True, evaluate(data, *points)
-    walls = edges_of(parts, Slip)
-    if len(walls) and not space.shape:
-        raise InputError("slip applies to a vector field only")
-    if space.kind == "divergence-free" or (keep_fluxes and space.order > 1):
-        # A value that wins at the end of a slip wall would leak through the wall's last edge.
-        for data, edges in [*given, ([0.0, 0.0], walls)]:
-            _match_fluxes(space, data, edges, values)
-    return _with_slip(space, walls, fixed, values) if len(walls) else Constraints(fixed, values)
+    holder = _Holder(space, name, *leaders(space, parts))
+    for condition, edges in parts:
+        if isinstance(condition, Value):
+            holder.value(edges, condition.data, condition.component)
+        elif isinstance(condition, Clamped):
+            holder.clamp(edges, condition)
+    if len(walls := edges_of(parts, Slip)):
+        holder.wall(walls)
+    if space.shape and space.has_traces and len(axis := axis_edges(space.mesh)):
+        holder.value(axis, 0.0, component=0)
+    constraints = holder.constraints()
+    inner_nodes = bool(space.shape) and space.continuous and space.order > 1
+    if space.element.keeps_fluxes or (keep_fluxes and inner_nodes):
+        _keep_fluxes(space, parts, name, constraints.values)
+    if any(isinstance(condition, ZeroMean) for condition, _ in parts):
+        return _with_zero_mean(space, constraints)
+    return constraints
 
 
-def data_fluxes(space: Space, data: Data, edges: IntArray) -> FloatArray:
-    """The outward flux of given velocities through each edge."""
-    fractions, weights = gauss(8)
-    means = evaluate(data, *edge_points(space.mesh, edges, fractions)) @ weights
-    return (means.T * space.mesh.edge_normals[edges]).sum(axis=1) * space.mesh.edge_lengths[edges]
+@dataclass(frozen=True, eq=False)
+class _Directed:
+    """Conditions direction · (first, second) = value on pairs of unknowns, one for each edge and
+    node. The direction is a unit vector that, at a vertex, changes sign from edge to edge along a
+    smooth wall."""
+
+    first: IntArray
+    second: IntArray
+    x: FloatArray
+    y: FloatArray
+    value: FloatArray
+    length: FloatArray
 
 
-def discrete_fluxes(space: Space, dofs: FloatArray, edges: IntArray) -> FloatArray:
-    """The outward flux of a discrete velocity through each edge."""
-    means = dofs[space.node_dofs(space.edge_nodes(edges)[0])] @ lobatto(space.order + 1)[1]
-    return (means.T * space.mesh.edge_normals[edges]).sum(axis=1) * space.mesh.edge_lengths[edges]
+class _Holder:
+    """Gathers what the conditions hold, on the leaders of periodic unknowns."""
+
+    def __init__(self, space: Space, name: str, leading: IntArray, signs: FloatArray) -> None:
+        self._space, self._name, self._leading, self._signs = space, name, leading, signs
+        self._mesh, self._element = space.mesh, space.element
+        self._fixed, self._values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
+        self._directed: list[list[FloatArray]] = []
+
+    def value(self, edges: IntArray, data: Data, component: int | None = None) -> None:
+        dofs, shape = self._space.edge_dofs(edges), self._space.shape
+        if component is not None and not shape:
+            raise InputError("component applies to a vector field only")
+        if shape and len(dofs) == 1:
+            samples = [self._normal_part(edges, data, component)]
+        elif component is None:
+            samples = by_set(self._sampler(edges, data, shape), len(dofs))
+        else:
+            dofs, samples = dofs[[component]], [self._sampler(edges, data, ())]
+        for own, sample in zip(dofs, samples, strict=True):
+            self._hold(edges, own, self._element.hold_value(self._vectors(edges), sample))
+
+    def clamp(self, edges: IntArray, condition: Clamped) -> None:
+        gradient, vectors = self._along_normals(edges, condition.slope), self._vectors(edges)
+        held = self._element.hold_slope(
+            vectors,
+            self._sampler(edges, condition.data, ()),
+            lambda at: (gradient(at) * right_normals(vectors)[..., None]).sum(axis=0),
+        )
+        self._hold(edges, self._space.edge_dofs(edges)[0], held)
+
+    def wall(self, edges: IntArray) -> None:
+        if not self._space.shape:
+            raise InputError("slip applies to a vector field only")
+        dofs = self._space.edge_dofs(edges)
+        if len(dofs) == 1:
+            self.value(edges, 0.0)
+        else:
+            self._direct(edges, dofs, right_normals(self._vectors(edges)), np.zeros(dofs.shape[1:]))
+
+    def constraints(self) -> Constraints:
+        fixed, values, leading, size = self._fixed, self._values, self._leading, self._space.size
+        frame = None
+        if self._directed:
+            directed = _Directed(*map(np.concatenate, zip(*self._directed, strict=True)))
+            frame = _hold_directions(directed, fixed, values)
+        followers = leading != np.arange(size)
+        if followers.any():
+            shares = self._signs / np.sqrt(np.bincount(leading)[leading])
+            spread = sparse.csr_array((shares, (np.arange(size), leading)), shape=(size, size))
+            frame = spread if frame is None else spread @ frame
+            values = self._signs * values[leading]
+        return Constraints(fixed | followers, values, frame)
+
+    def _vectors(self, edges: IntArray) -> FloatArray:
+        return self._mesh.edge_vectors[edges].T
+
+    def _sampler(self, edges: IntArray, data: Data, *shapes: tuple[int, ...]) -> Sampler:
+        values = checked(self._name, on_mesh(data, self._mesh), *shapes)
+        return edge_sampler(self._mesh, edges, values)
+
+    def _along_normals(self, edges: IntArray, data: Data) -> Sampler:
+        """Vectors, for which a scalar stands for that multiple of the outward normal."""
+        sample, normals = self._sampler(edges, data, (), (2,)), self._mesh.edge_normals[edges].T
+        return lambda at: v if (v := sample(at)).ndim == 3 else v * normals[..., None]
+
+    def _normal_part(self, edges: IntArray, data: Data, component: int | None) -> Sampler:
+        if component is None:
+            return self._along_normals(edges, data)
+        if abs(self._mesh.edge_normals[edges, 1 - component]).max() > 1e-6:
+            raise InputError(f"a {self._space.kind} space can hold only the normal component")
+        sample = self._sampler(edges, data, ())
+        return lambda at: np.eye(2)[component, :, None, None] * sample(at)
+
+    def _hold(self, edges: IntArray, dofs: IntArray, held: Held) -> None:
+        numbers = self._leading[dofs[:, held.slots]]
+        self._fixed[numbers], self._values[numbers] = True, held.values
+        if held.gradients is not None and held.slopes is not None:
+            pairs = dofs[:, held.gradients].transpose(2, 0, 1)
+            tangents = self._vectors(edges) / self._mesh.edge_lengths[edges]
+            self._direct(edges, pairs, tangents, held.slopes)
+
+    def _direct(
+        self, edges: IntArray, pairs: IntArray, directions: FloatArray, values: FloatArray
+    ) -> None:
+        """Pairs (2, edges, nodes) take values along directions (2, edges)."""
+        away = np.append(np.ones(pairs.shape[2] - 1), -1)
+        lengths = self._mesh.edge_lengths[edges, None] * abs(away)
+        columns = *self._leading[pairs], *(directions[..., None] * away), values * away, lengths
+        self._directed.append([column.ravel() for column in columns])
 
 
-def _match_fluxes(space: Space, data: Data, edges: IntArray, values: FloatArray) -> None:
-    missing = data_fluxes(space, data, edges) - discrete_fluxes(space, values, edges)
-    inner = space.node_dofs(space.edge_nodes(edges)[0][:, 1:-1])
-    weights = lobatto(space.order + 1)[1][1:-1].sum() * space.mesh.edge_lengths[edges]
-    values[inner] += (space.mesh.edge_normals[edges].T * missing / weights)[..., None]
+def _hold_directions(given: _Directed, fixed: BoolArray, values: FloatArray) -> Matrix | None:
+    """Fix one unknown of each pair, or both at a corner, and return the turn that this needs."""
+    first, leader, node = np.unique(given.first, return_index=True, return_inverse=True)
+    second, counts = given.second[leader], np.bincount(node)
+    sign = np.where(leader[node] == np.arange(len(node)), 1, -1)
+    total = partial(np.bincount, node)
+    straightness = np.hypot(total(sign * given.x), total(sign * given.y)) / counts
+    corner = (straightness < np.cos(CORNER_ANGLE / 2)) | (counts > 2)
 
+    rows = np.array([given.x, given.y])
+    normal = np.array([[total(a * b)[corner] for a in rows] for b in rows]).T
+    moments = np.array([total(row * given.value)[corner] for row in rows]).T
+    solved = (np.linalg.pinv(normal, 1e-10) @ moments[..., None])[..., 0]
+    for dofs, own in zip((first[corner], second[corner]), solved.T, strict=True):
+        values[dofs], fixed[dofs] = np.where(fixed[dofs], values[dofs], own), True
 
-def _with_slip(space: Space, walls: IntArray, fixed: BoolArray, values: FloatArray) -> Constraints:
-    mesh = space.mesh
-    on_edges = space.edge_nodes(walls)[0]
-    nodes, position = np.unique(on_edges, return_inverse=True)
-    position = position.reshape(on_edges.shape)
     # Weighted by length, a vertex's normal lets no net flow through its two edges.
-    normals, unit_sum = np.zeros((2, len(nodes), 2))
-    unit = mesh.edge_normals[walls, None]
-    np.add.at(normals, position, unit * mesh.edge_lengths[walls, None, None])
-    np.add.at(unit_sum, position, unit)
-    straightness = np.hypot(*unit_sum.T) / np.bincount(position.ravel())
-    first, second = space.node_dofs(nodes)
-    fixed[second[straightness < np.cos(CORNER_ANGLE / 2)]] = True
-    sliding = ~fixed[second]
-    level = sliding & (normals[:, 0] == 0)
-    fixed[first[~level]] = fixed[second[level]] = True
-    turned = sliding & normals.all(axis=1)
+    x, y, value = (total(sign * given.length * part)[~corner] for part in (*rows, given.value))
+    x, y, value = np.array([x, y, value]) / np.hypot(x, y)
+    first, second = first[~corner], second[~corner]
+    free = ~fixed[first] & ~fixed[second]
+    for dofs, others, own, across in ((first, second, x, y), (second, first, y, x)):
+        # Beside a given component, the wall holds the other unless both say much the same.
+        follows = fixed[others] & ~fixed[dofs] & (abs(own) > np.sin(CORNER_ANGLE / 2))
+        held = follows | (free & (across == 0))
+        values[dofs[held]] = (value - across * values[others])[held] / own[held]
+        fixed[dofs[held]] = True
+    turned = free & (x != 0) & (y != 0)
     if not turned.any():
-        return Constraints(fixed, values)
+        return None
 
-    # At a turned node the first unknown becomes the normal component, the second the tangential.
-    first, second = first[turned], second[turned]
-    cosine, sine = normals[turned].T / np.hypot(*normals[turned].T)
-    diagonal = np.ones(space.size)
-    diagonal[first] = diagonal[second] = cosine
-    turn = sparse.coo_array((sine, (second, first)), shape=(space.size, space.size))
-    return Constraints(fixed, values, (sparse.diags_array(diagonal) + turn - turn.T).tocsr())
+    # At a turned node the first unknown becomes the held component, the second the free one.
+    first, second, x, y, value = (part[turned] for part in (first, second, x, y, value))
+    fixed[first], values[first], values[second] = True, value * x, value * y
+    diagonal = np.ones(len(fixed))
+    diagonal[first] = diagonal[second] = x
+    turn = sparse.coo_array((y, (second, first)), shape=(len(fixed), len(fixed)))
+    return (sparse.diags_array(diagonal) + turn - turn.T).tocsr()
+
+
+def _keep_fluxes(space: Space, parts: Parts, name: str, values: FloatArray) -> None:
+    given = [(c, edges) for c, edges in parts if isinstance(c, Value)]
+    partly = edges_of([(c, edges) for c, edges in given if c.component is not None], Value)
+    # A value that wins at the end of a slip wall would leak through the wall's last edge.
+    walls = Value("all", 0.0), edges_of(parts, Slip)
+    for condition, edges in [*given, walls]:
+        if len(whole := np.setdiff1d(edges, partly)):
+            data = checked(name, on_mesh(condition.data, space.mesh), space.shape)
+            match_fluxes(space, data_fluxes(space, data, whole), whole, values)
+
+
+def _with_zero_mean(space: Space, constraints: Constraints) -> Constraints:
+    def total(index: int, v: Argument, cell: Cell) -> Local:
+        return cell.integral(np.ravel(v.value)[index])
+
+    means = tuple(
+        Mean(assemble_vector(partial(total, index), space), constant)
+        for index, constant in enumerate(constants(space))
+    )
+    if not all(constraints.free_part(mean.constant).any() for mean in means):
+        raise InputError("ZeroMean() finds no unknown that the other conditions leave free")
+    constraints = replace(constraints, means=means)
+    return replace(constraints, values=constraints.imposed(constraints.values))

@@ -4,30 +4,65 @@ from functools import cached_property
 
 import numpy as np
 
+from vemsolve.data import Data, FloatArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
+from vemsolve.forms.interior import Interior
 from vemsolve.forms.local import Local
-from vemsolve.forms.measures import Interior, Measure, Sides
+from vemsolve.forms.measures import Measure
+from vemsolve.forms.sides import Sides
 from vemsolve.forms.stabilization import Projector, Recipe, stabilize
-from vemsolve.forms.terms import Tensor, Term
+from vemsolve.forms.terms import Tensor, Term, each, inner
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.polynomials import dimension
+from vemsolve.spaces.symmetry import is_axisymmetric, sweep
 
 
 class _WithFields(Measure):
     def known(self, field: Field) -> Argument:
         """A computed field, with the same projections as a trial function."""
+        if not isinstance(field, Field):
+            raise InputError("cell.known takes a computed field; other data enter by cell.at")
         if field.mesh is not self._mesh:
             raise InputError("a field in a form must lie on the form's mesh")
         return Argument(self, field.space, _dofs=field.dofs)
+
+    def at(self, data: Data) -> Tensor:
+        if isinstance(data, Field) and data.mesh is self._mesh:
+            return self.known(data).value
+        return super().at(data)
 
 
 class Edge(_WithFields, Sides):
     """A batch of edges, each seen from its cell."""
 
+    def jump(self, value: Tensor) -> Tensor:
+        """On the boundary, the value itself."""
+        return self._on_boundary(value)
+
+    def average(self, value: Tensor) -> Tensor:
+        """On the boundary, the value itself."""
+        return self._on_boundary(value)
+
+    def _on_boundary(self, value: Tensor) -> Tensor:
+        if self._piece.sides is None:
+            raise InputError('a jump or an average needs both cells: take the form over="interior"')
+        return value
+
 
 class Cell(_WithFields, Interior):
     """A batch of cells."""
+
+    _stabilizes = True  # else every stabilisation counts as zero
+
+    @cached_property
+    def _stabilized(self) -> set[tuple[int, Projector]]:
+        return set()
+
+    @cached_property
+    def _sweep(self) -> FloatArray:
+        """Each cell's volume over its area: (cells, 1)."""
+        return sweep(self._mesh, self._batch.centroids[0, :, None])
 
     @cached_property
     def boundary(self) -> Edge:
@@ -41,18 +76,37 @@ class Cell(_WithFields, Interior):
         values = Term.of(coefficient).value
         if np.shape(values)[1:] in ((), (1,)):
             return Term.of(values)
-        total = (values * self._rule[1]).sum(axis=1, keepdims=True)
-        return Term.of(total / self._batch.areas[:, None])
+        total = (values * self._weights).sum(axis=1, keepdims=True)
+        return Term.of(total / (self._batch.areas[:, None] * self._sweep))
 
     def projection(self, values: Tensor, degree: int) -> Tensor:
         """Π⁰ of known values, to a degree no higher than that of the functions in use."""
         self._require_whole_cells()
 
         def scalar(term: Term) -> Term:
-            moments = self._weigh(term.value, None, dimension(degree))[..., 0]
-            return Term.of(self._values(moments / self._batch.areas[:, None]))
+            size = dimension(degree)
+            moments = self._moments(term.value, None, size)
+            if not is_axisymmetric(self._mesh):
+                return Term.of(self._values(moments[..., 0] / self._batch.areas[:, None]))
+            gram = self._moments(1.0, np.eye(size)[None], size)
+            return Term.of(self._values(np.linalg.solve(gram, moments)[..., 0]))
 
-        return np.frompyfunc(scalar, 1, 1)(values)
+        return each(scalar, values)
+
+    def mass(
+        self, u: Argument, v: Argument, weight: Tensor = 1.0, *, recipe: Recipe = "dofi-dofi"
+    ) -> Local:
+        """∫ weight u · v together with its stabilisation, which is scaled by the cell's area.
+
+        The weight is a scalar, or for vectors also a 2 × 2 matrix.
+        """
+        weight = self.at(weight) if isinstance(weight, list | tuple) else weight
+        if np.ndim(weight):
+            weighted, size = weight @ u.value, np.trace(weight) / 2
+        else:
+            weighted, size = weight * u.value, weight
+        rest = self.stabilization(u, v, size * self.area, recipe=recipe, projector="l2")
+        return self.integral(inner(weighted, v.value)) + rest
 
     def stabilization(
         self,
@@ -65,12 +119,26 @@ class Cell(_WithFields, Interior):
     ) -> Local:
         """weight · S((I − Π)u, (I − Π)v), with the weight averaged over each cell.
 
-        Π is Π^∇_k (`elliptic`), Π⁰_k (`l2`) or Π^∇_{k−1} (`elliptic-lower`).
+        Π is Π^∇_k (`elliptic`), Π⁰_k (`l2`) or Π^∇_{k−1} (`elliptic-lower`). With the weight 1 it
+        matches ∫ ∇u · ∇v, or in a C¹ space the Hessians. For ∫ u v use `mass`.
         """
+        if not isinstance(u, Argument) or not isinstance(v, Argument):
+            raise InputError("a stabilisation takes the functions themselves: (u, v), not u.value")
+        if np.ndim(weight):
+            raise InputError("the weight of a stabilisation must be a scalar")
         weights = np.broadcast_to(self.mean(weight).value, (len(self._batch.cells), 1))
-        if not weights.any():
+        if not (self._stabilizes and weights.any()):
             return Local()
-        return stabilize(u, v, weights[:, :, None], recipe, projector)
+        self._stabilized.add((v._first_block, projector))
+        return stabilize(u, v, (weights * self._sweep)[:, :, None], recipe, projector)
+
+    def _misweighs_mass(self) -> bool:
+        """Whether a mass term was stabilised by a form that never asked for the cells' size."""
+        return not self._knows_size and any(
+            (block, False) in self._couplings
+            and (projector == "l2" or (block, True) not in self._couplings)
+            for block, projector in self._stabilized
+        )
 
     def _require_whole_cells(self) -> None:
         if self._piece.patches is not None:

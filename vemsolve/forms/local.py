@@ -7,6 +7,7 @@ from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
 
 Blocks: TypeAlias = tuple[int | None, int | None]  # of the test and of the trial function
+_UNWRAPPED = "only an integral can be added to an integral: wrap each term in cell.integral()"
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +20,17 @@ class Local:
         self.parts[blocks] = self.parts[blocks] + values if blocks in self.parts else values
 
     def __add__(self, other: "Local") -> "Local":
+        if not isinstance(other, Local):
+            raise InputError(_UNWRAPPED)
         total = Local(dict(self.parts))
         for blocks, values in other.parts.items():
             total.accumulate(blocks, values)
         return total
 
     def __radd__(self, zero: int) -> "Local":
-        return self if zero == 0 else NotImplemented  # so that sum() works
+        if not isinstance(zero, int) or zero:  # sum() starts from 0
+            raise InputError(_UNWRAPPED)
+        return self
 
     def __mul__(self, factor: float) -> "Local":
         if not isinstance(factor, int | float):

@@ -6,14 +6,17 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, Exact, FloatArray, Shape, checked
+from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import Over, assemble_vector, integrate
+from vemsolve.forms.assembly import assemble_vector, integrate
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
+from vemsolve.forms.regions import Over, cell_region
 from vemsolve.forms.terms import Tensor, clip, inner, square
 from vemsolve.spaces.field import AnyField, ClippedField, Field
-from vemsolve.spaces.polynomials import dimension
+from vemsolve.spaces.polynomials import dimension, radial_gram
 from vemsolve.spaces.space import MixedSpace, Space, discontinuous_space, vector_space
+from vemsolve.spaces.symmetry import is_axisymmetric, volumes
 
 
 def norm(squared: Callable[[Cell], Tensor], space: Space, over: Over = None) -> FloatArray:
@@ -41,18 +44,49 @@ def checked_exact(name: str, exact: Exact, shape: Shape) -> Exact:
 
 
 def error_norms(
-    field: AnyField, value: Data, gradient: "Data | None" = None, *, over: Over = None
+    field: AnyField,
+    value: Data,
+    gradient: "Data | None" = None,
+    *,
+    hessian: "Data | None" = None,
+    over: Over = None,
 ) -> dict[str, float]:
-    """`l2`, ‖u − Π⁰u_h‖, and with a gradient `h1`, ‖∇u − ∇Π^∇u_h‖."""
+    """The errors of a computed field against a known one.
+
+    Args:
+        field: The computed field u_h.
+        value: The known field u.
+        gradient: Its gradient; for a vector, entry [i][j] is ∂u_i/∂x_j.
+        hessian: Its second derivatives.
+        over: The cells to measure in: the name of a region, a function of x and y that is true
+            at their centroids, or a list of those. By default all.
+
+    Returns:
+        `l2`, ‖u − Π⁰u_h‖; with a gradient `h1`, ‖∇u − ∇Π^∇u_h‖; and with a Hessian `h2`.
+
+    Raises:
+        InputError: If the data have the wrong shape, or `over` names edges or matches no cell.
+    """
+    if not isinstance(field, AnyField):
+        raise InputError(f"error_norms takes a field, not a {type(field).__name__}")
     exact = checked_exact("field", Exact(value, gradient), field.shape)
+    revolved = bool(field.shape) and is_axisymmetric(field.mesh)
 
-    def squared(cell: Cell) -> list[Tensor]:
-        parts = [square(cell.at(exact.value) - value_of(cell, field))]
-        if exact.gradient is not None and isinstance(field, Field):
-            parts.append(square(cell.at(exact.gradient) - cell.known(field).elliptic_grad))
-        return parts
+    def error(cell: Cell) -> Tensor:
+        return cell.at(exact.value) - value_of(cell, field)
 
-    return dict(zip(("l2", "h1"), norm(squared, field.space, over).tolist(), strict=False))
+    squares = {"l2": lambda cell: square(error(cell))}
+    if exact.gradient is not None and isinstance(field, Field):
+        squares["h1"] = lambda cell: (
+            square(cell.at(exact.gradient) - cell.known(field).elliptic_grad)
+            + (square(error(cell)[0] / cell.x) if revolved else 0.0)
+        )
+    if hessian is not None and isinstance(field, Field):
+        second = checked("the Hessian of the exact field", hessian, (*field.shape, 2, 2))
+        squares["h2"] = lambda cell: square(cell.at(second) - cell.known(field).hessian)
+    region = cell_region(field.space, over)
+    norms = norm(lambda cell: [part(cell) for part in squares.values()], field.space, region)
+    return dict(zip(squares, norms.tolist(), strict=True))
 
 
 def project(data: Data, mesh: Mesh, degree: int, shape: Shape = ()) -> Field:
@@ -73,12 +107,20 @@ def project_onto(
     def moments(tests: Sequence[Argument], cell: Cell) -> Local:
         return cell.integral(sum(map(inner, values(cell), (test.value for test in tests))))
 
-    mixed, mesh = MixedSpace(*spaces), spaces[0].mesh
+    mixed = MixedSpace(*spaces)
     parts = mixed.split(assemble_vector(moments, mixed, over=over, degree=degree))
-    return [
-        Field(space, (part.reshape(space.copies, mesh.n_cells, -1) / mesh.areas[:, None]).ravel())
-        for space, part in zip(spaces, parts, strict=True)
-    ]
+    return list(map(_with_moments, spaces, parts))
+
+
+def _with_moments(space: Space, moments: FloatArray) -> Field:
+    """The piecewise polynomial that has these integrals against its basis."""
+    mesh = space.mesh
+    means = moments.reshape(space.copies, mesh.n_cells, -1) / volumes(mesh)[:, None]
+    if is_axisymmetric(mesh):
+        for batch, element in zip(space.batches, space.elements, strict=True):
+            gram = radial_gram(batch, element.basis)
+            means[:, batch.cells] = np.linalg.solve(gram, means[:, batch.cells, :, None])[..., 0]
+    return Field(space, means.ravel())
 
 
 def floors(polynomials: Space, exact: Exact, over: Over = None) -> dict[str, float]:
@@ -95,10 +137,13 @@ def floors(polynomials: Space, exact: Exact, over: Over = None) -> dict[str, flo
         over=over,
         degree=degree,
     ).reshape(polynomials.copies, -1, dimension(polynomials.order))
-    fitted = np.zeros_like(moments)
+    fitted, sizes = np.zeros_like(moments), volumes(polynomials.mesh)
     for batch, element in zip(polynomials.batches, polynomials.elements, strict=True):
-        gradients = element.basis.gradients()
-        stiffness = batch.areas[:, None, None] * gradients.transpose(0, 2, 1) @ gradients
+        gradients = weighted = element.basis.gradients()
+        if is_axisymmetric(polynomials.mesh):
+            gram = radial_gram(batch, element.basis.truncated(max(polynomials.order - 1, 0)))
+            weighted = (gram[:, None] @ element.basis.derivatives[..., 1:]).reshape(gradients.shape)
+        stiffness = sizes[batch.cells, None, None] * gradients.transpose(0, 2, 1) @ weighted
         loads = moments[:, batch.cells, 1:, None]
         fitted[:, batch.cells, 1:] = np.linalg.solve(stiffness, loads)[..., 0]
     best = Field(polynomials, fitted.ravel())

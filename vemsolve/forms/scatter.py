@@ -10,8 +10,9 @@ from scipy import sparse
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.local import Local
-from vemsolve.forms.measures import Measure, Piece
-from vemsolve.spaces.space import MixedSpace
+from vemsolve.forms.measures import Measure
+from vemsolve.forms.regions import Piece
+from vemsolve.spaces.space import MixedSpace, Space
 
 Matrix: TypeAlias = Any  # scipy.sparse.csr_array
 
@@ -59,33 +60,53 @@ class _Rows:
         return gather.tocsr() @ stacked
 
 
+class _Blocks:
+    """The blocks of a space's unknowns. Block ~b is block b in the cell across an inner edge."""
+
+    def __init__(self, space: MixedSpace) -> None:
+        self.spaces: list[Space] = [part for part in space.spaces for _ in range(part.copies)]
+        self.starts = [0, *accumulate(part.block_size for part in self.spaces)]
+
+    def counts(self, piece: Piece) -> IntArray:
+        """The local unknowns of each block."""
+        own = np.array([part.elements[piece.batch].dofs.shape[1] for part in self.spaces])
+        return own + self.counts(piece.opposite) if piece.opposite else own
+
+    def local(self, measures: Sequence[Measure]) -> dict[int, tuple[int, IntArray]]:
+        """For each signed block, the block that it belongs to and its unknowns within that."""
+        return {
+            ~block if side else block: (block, measure._element(space).dofs)
+            for side, measure in enumerate(measures)
+            for block, space in enumerate(self.spaces)
+        }
+
+
 class Collector:
     """Gathers a vector, and a matrix over the given pieces, by block of the test function."""
 
-    def __init__(self, space: MixedSpace, matrix_pieces: Sequence[Piece]) -> None:
-        self._spaces = [part for part in space.spaces for _ in range(part.copies)]
-        self._starts = [0, *accumulate(part.block_size for part in self._spaces)]
-        capacities = np.zeros(len(self._spaces), dtype=int)
+    def __init__(self, trial: MixedSpace, test: MixedSpace, matrix_pieces: Sequence[Piece]) -> None:
+        self._trial, self._test = _Blocks(trial), _Blocks(test)
+        capacities = np.zeros(len(self._test.spaces), dtype=int)
         for piece in matrix_pieces:
-            counts = np.array([part.elements[piece.batch].dofs.shape[1] for part in self._spaces])
-            cells = self._spaces[0].batches[piece.batch].cells if piece.rows is None else piece.rows
-            capacities += len(cells) * counts * counts.sum()
+            cells = test.spaces[0].batches[piece.batch].cells if piece.rows is None else piece.rows
+            capacities += len(cells) * self._test.counts(piece) * self._trial.counts(piece).sum()
         self._rows = [_Rows(capacity) for capacity in capacities]
-        self.vector = np.zeros(space.size)
+        self.vector = np.zeros(test.size)
 
-    def add(self, local: Local, measure: Measure) -> None:
+    def add(self, local: Local, measures: Sequence[Measure]) -> None:
+        """`measures` has the cells of the integrals, and for inner edges also those opposite."""
         if any(test is None for test, _ in local.parts):
             raise InputError("a term of the form lacks the test function")
-        dofs = [measure._element(space).dofs for space in self._spaces]
-        for test, rows in enumerate(dofs):
+        trials = self._trial.local(measures)
+        for test, (block, rows) in self._test.local(measures).items():
             if (test, None) in local.parts:
-                np.add.at(
-                    self.vector[self._starts[test] :], rows.ravel(), local.parts[test, None].ravel()
-                )
-            if trials := [trial for trial in range(len(dofs)) if (test, trial) in local.parts]:
-                columns = np.hstack([dofs[trial] + self._starts[trial] for trial in trials])
-                self._rows[test].add(rows, columns, [local.parts[test, trial] for trial in trials])
+                own = self.vector[self._test.starts[block] :]
+                np.add.at(own, rows.ravel(), local.parts[test, None].ravel())
+            if met := [trial for trial in trials if (test, trial) in local.parts]:
+                columns = np.hstack([trials[t][1] + self._trial.starts[trials[t][0]] for t in met])
+                self._rows[block].add(rows, columns, [local.parts[test, trial] for trial in met])
 
     def matrix(self) -> Matrix:
-        blocks = [self._rows.pop(0).summed(s.block_size, len(self.vector)) for s in self._spaces]
+        width = self._trial.starts[-1]
+        blocks = [self._rows.pop(0).summed(part.block_size, width) for part in self._test.spaces]
         return sparse.vstack(blocks, format="csr") if len(blocks) > 1 else blocks[0]

@@ -9,7 +9,6 @@ from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.local import Local
-from vemsolve.spaces.elements import elliptic_projector
 
 # A user's recipe maps the vertices (cells, n, 2), relative to each centroid, and the consistency
 # matrices (cells, N, N) to S: its diagonal (cells, N) or all of it (cells, N, N).
@@ -23,12 +22,16 @@ def stabilize(
     u: Argument, v: Argument, weight: FloatArray, recipe: Recipe, projector: Projector
 ) -> Local:
     """The form for each block of u, with one weight (cells, 1, 1) for each cell."""
-    if u._space.elements is not v._space.elements or u._space.copies != v._space.copies:
+    if not u._space.matches(v._space):
         raise InputError("a stabilisation needs two functions of the same space")
     if u._role == "test":
         u, v = v, u
     remainder = u._element.remainder(_projector(u, projector))
     matrix = _recipe_matrix(u, recipe, projector)
+    if u._element.lengths is not None:
+        remainder *= u._element.lengths[:, :, None]
+    if projector != "l2" and u._element.hessian is not None:
+        weight = weight / u._measure._batch.areas[:, None, None]
 
     def weighted(dofs: FloatArray) -> FloatArray:
         if matrix is None:
@@ -52,14 +55,12 @@ def stabilize(
 
 
 def _projector(u: Argument, name: Projector) -> FloatArray:
-    element, order = u._element, u._space.order
+    element = u._element
     if name in ("elliptic", "l2"):
         return element.elliptic if name == "elliptic" else element.l2
-    if name != "elliptic-lower" or u._space.kind not in ("scalar", "vector"):
+    if name != "elliptic-lower":
         raise InputError(f"a {u._space.kind} space has no projector {name!r}")
-    batch, lower = u._measure._batch, element.basis.truncated(order - 1)
-    at_nodes = element.polynomial_dofs[:, : order * batch.corners.shape[1], 0]
-    return elliptic_projector(batch, lower, element.gradient[:, 0], at_nodes)[:, None]
+    return u._space.element.lower_elliptic(u._measure._batch, element)
 
 
 def _recipe_matrix(u: Argument, recipe: Recipe, projector: Projector) -> FloatArray | None:
@@ -69,8 +70,12 @@ def _recipe_matrix(u: Argument, recipe: Recipe, projector: Projector) -> FloatAr
     cells, count = element.dofs.shape
     if projector == "l2":
         rows = element.l2.reshape(cells, -1, count)
+    elif element.hessian is not None:
+        rows = element.hessian.reshape(cells, -1, count) * batch.areas[:, None, None]
     else:
         rows = element.gradient.reshape(cells, -1, count) * np.sqrt(batch.areas)[:, None, None]
+    if element.lengths is not None:
+        rows = rows / element.lengths[:, None]
     if recipe == "diagonal":
         return np.maximum(1, (rows**2).sum(axis=1))
     if not callable(recipe):

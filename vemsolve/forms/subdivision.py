@@ -13,8 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from vemsolve.data import BoolArray, Data, FloatArray, IntArray, evaluate, is_constant
-from vemsolve.forms.assembly import Region
-from vemsolve.forms.measures import Piece
+from vemsolve.forms.regions import Piece, Region
 from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.quadrature import bilinear_shapes, lobatto, patch_jacobians
 from vemsolve.spaces.space import Space
@@ -63,13 +62,13 @@ def resolve_layers(
     ]
 
 
-def _sample(data: Sequence[Data], points: FloatArray) -> FloatArray:
-    return np.stack([evaluate(entry, *points) for entry in data])
+def _sample(data: Sequence[Data], points: FloatArray, cells: IntArray) -> FloatArray:
+    return np.stack([evaluate(entry, *points, cells=cells) for entry in data])
 
 
 def _typical_size(batch: Batch, data: Sequence[Data]) -> FloatArray:
     inside = batch.patches[:, :, 0] @ np.full(4, 0.25) + batch.centroids
-    return abs(_sample(data, inside)) @ batch.areas
+    return abs(_sample(data, inside, batch.cells)) @ batch.areas
 
 
 @cache
@@ -80,14 +79,15 @@ def _probe() -> tuple[FloatArray, FloatArray, FloatArray]:
     return bilinear_shapes(points), np.outer(weights, weights).ravel(), np.kron(modes, modes)
 
 
-def _roughness(patches: FloatArray, data: Sequence[Data]) -> FloatArray:
+def _roughness(patches: FloatArray, cells: IntArray, data: Sequence[Data]) -> FloatArray:
     """Mean size, variation and the two directions' highest modes: (4, data, patches)."""
     shapes, weights, to_modes = _probe()
     first, second = np.divmod(np.arange(SAMPLES**2), SAMPLES)
     groups = np.array([first + second > 0, first >= SAMPLES - 2, second >= SAMPLES - 2], float)
     chunks = []
     for start in range(0, patches.shape[1], PATCHES_PER_CHUNK):
-        values = _sample(data, patches[:, start : start + PATCHES_PER_CHUNK] @ shapes)
+        chunk = slice(start, start + PATCHES_PER_CHUNK)
+        values = _sample(data, patches[:, chunk] @ shapes, cells[chunk, None])
         sums = groups @ abs(to_modes @ values.transpose(0, 2, 1))
         chunks.append(np.concatenate([(abs(values) @ weights)[None], sums.transpose(1, 0, 2)]))
     return np.concatenate(chunks, axis=2)
@@ -114,7 +114,8 @@ def _subdivide(
         areas = patch_jacobians(patches) @ np.full(4, 0.25)
         widths = _widths(patches)
         inside = _inset(patches, np.clip(resolution / widths, INSET, 0.25))
-        size, variation, *tails = _roughness(inside + batch.centroids[:, rows, None], data)
+        inside += batch.centroids[:, rows, None]
+        size, variation, *tails = _roughness(inside, batch.cells[rows], data)
         mass = settled_mass + [np.bincount(rows, part * areas, cells) for part in size]
         threshold = np.maximum(tolerance * variation, floor)
         negligible = SHARE_OF_CELL * tolerance * mass[:, rows]

@@ -16,6 +16,7 @@ import numpy as np
 
 from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
+from vemsolve.forms.local import Local
 
 Tensor: TypeAlias = Any  # a number, a Term, or a NumPy array of those
 Coefficient: TypeAlias = float | FloatArray  # a number, (cells, 1) or (cells, points)
@@ -28,6 +29,8 @@ class Operator:
     block: int
     matrix: FloatArray  # (cells, rows, N)
     measure: object
+    derived: bool = False  # whether it differentiates
+    pointwise: bool = False  # whether its rows are values at the points, even inside a cell
 
 
 Key: TypeAlias = tuple[Operator | None, Operator | None]  # test, trial
@@ -52,6 +55,7 @@ class Term:
             return value
         if isinstance(value, np.ndarray):
             return cls({VALUE: value})
+        _refuse_unevaluated(value)
         return cls({VALUE: float(value)} if value else {})
 
     @property
@@ -60,7 +64,7 @@ class Term:
         return self.parts.get(VALUE, 0.0)
 
     def __add__(self, other: Tensor) -> Tensor:
-        if isinstance(other, np.ndarray):
+        if isinstance(other, np.ndarray | Local):
             return NotImplemented
         parts = dict(self.parts)
         for key, coefficient in Term.of(other).parts.items():
@@ -69,6 +73,7 @@ class Term:
 
     def __mul__(self, other: Tensor) -> Tensor:
         if not isinstance(other, Term | float | int | np.number):
+            _refuse_unevaluated(other)
             return NotImplemented
         factors = Term.of(other).parts  # type: ignore[arg-type]
         parts: dict[Key, Coefficient] = {}
@@ -136,6 +141,12 @@ class Term:
     def __bool__(self) -> bool:
         raise InputError("a form cannot branch: multiply by a comparison, as in (cell.x < 1) * f")
 
+    def __float__(self) -> float:
+        raise InputError(
+            "a quantity of a form has many values, so `math` and float() cannot take it: "
+            "use NumPy's functions, as in np.sin(cell.x)"
+        )
+
     def apply(self, function: Callable[[Any], Any], derivative: Callable[[Any], Any]) -> "Term":
         """A function of this term; the derivative is called only for a Jacobian."""
         increments = {key: factor for key, factor in self.parts.items() if key != VALUE}
@@ -161,6 +172,18 @@ class Term:
     arctan = _function(np.arctan, lambda t: 1 / (1 + t**2))
 
 
+def _refuse_unevaluated(value: object) -> None:
+    if callable(value):
+        raise InputError("a function or a field enters a form as cell.at(function)")
+    if isinstance(value, Local):
+        raise InputError("only a number can scale an integral: put other factors inside it")
+
+
+def each(function: Callable[[Term], Term], value: Tensor) -> Tensor:
+    """The function of every component."""
+    return np.frompyfunc(lambda entry: function(Term.of(entry)), 1, 1)(value)
+
+
 def _times(left: Coefficient, right: Coefficient) -> Coefficient:
     if isinstance(left, float) and left == 1:
         return right
@@ -175,7 +198,18 @@ def tensor(entries: Any) -> Tensor:
 
 
 def inner(left: Tensor, right: Tensor) -> Tensor:
-    """The product of scalars, the dot product of vectors, A : B of matrices."""
+    """The inner product of two quantities of a form.
+
+    Args:
+        left: A scalar, a vector or a matrix.
+        right: Another of the same shape.
+
+    Returns:
+        The product of scalars, the dot product of vectors, or A : B of matrices.
+
+    Raises:
+        InputError: If the shapes differ.
+    """
     if np.shape(left) != np.shape(right):
         raise InputError(f"inner needs equal shapes, not {np.shape(left)} and {np.shape(right)}")
     product = left * right

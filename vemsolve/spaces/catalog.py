@@ -2,25 +2,15 @@
 
 from meshgen.mesh import Mesh
 from vemsolve.errors import InputError
-from vemsolve.spaces.space import (
-    Space,
-    discontinuous_space,
-    divergence_free_space,
-    scalar_space,
-    vector_space,
-)
+from vemsolve.spaces.elements import ELEMENTS
+from vemsolve.spaces.space import Space, space_of, vector_space
 
 
 def make_space(kind: str, mesh: Mesh, order: int) -> Space:
-    match kind:
-        case "scalar":
-            return scalar_space(mesh, order)
-        case "vector":
-            return vector_space(scalar_space(mesh, order))
-        case "divergence-free":
-            return divergence_free_space(mesh)
-        case "discontinuous":
-            return discontinuous_space(mesh, order)
-        case "discontinuous-vector":
-            return vector_space(discontinuous_space(mesh, order))
+    """The space whose `kind` and `order` these are."""
+    for element in ELEMENTS:
+        if kind == element.kind:
+            return space_of(element(order), mesh)
+        if element.vector_kind and kind == element.vector_kind:
+            return vector_space(space_of(element(order), mesh))
     raise InputError(f"unknown kind of space {kind!r}")

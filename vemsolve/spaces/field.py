@@ -3,25 +3,29 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, FloatArray, IntArray, Shape, evaluate
+from vemsolve.data import CellData, Data, FloatArray, IntArray, Shape, evaluate
 from vemsolve.errors import InputError
 from vemsolve.spaces.polynomials import dimension, monomials
-from vemsolve.spaces.quadrature import lagrange, lobatto, patch_rule
-from vemsolve.spaces.space import Space
+from vemsolve.spaces.quadrature import patch_rule
+from vemsolve.spaces.symmetry import is_axisymmetric, sweep, volumes
+
+if TYPE_CHECKING:
+    from vemsolve.spaces.space import Space
 
 _POINTS_PER_CHUNK = 65_536
+_NUMBER = int | float | np.integer | np.floating
 
 
 class _Readable(ABC):
     """What can be read off any field. Results have their components first."""
 
-    space: Space
+    space: "Space"
 
     @abstractmethod
     def evaluate(self, cells: IntArray, points: FloatArray) -> FloatArray:
@@ -48,6 +52,28 @@ class _Readable(ABC):
             raise InputError(f"the point ({outside[0]:g}, {outside[1]:g}) lies outside the domain")
         return self.evaluate(cells, points).reshape(self.shape + x.shape)[()]
 
+    def as_data(self, mesh: Mesh) -> Data:
+        """The field as data on a mesh. On its own mesh no point's cell needs a search."""
+        if mesh is not self.mesh:
+            return self
+
+        def values(x: FloatArray, y: FloatArray, cells: IntArray) -> FloatArray:
+            points = np.column_stack([x.ravel(), y.ravel()])
+            return self.evaluate(cells.ravel(), points).reshape(self.shape + x.shape)
+
+        return CellData(values, mesh.locate)
+
+    @property
+    def cell_means(self) -> FloatArray:
+        """The mean over each cell."""
+        means = np.empty((*self.shape, self.mesh.n_cells))
+        for batch in self.space.batches:
+            points, weights = patch_rule(batch.patches, 2 * self.space.order + 2)
+            x, y = points + batch.centroids[:, :, None]
+            values = evaluate(self.as_data(self.mesh), x, y, batch.cells[:, None])
+            means[..., batch.cells] = (values * weights * sweep(self.mesh, x)).sum(axis=-1)
+        return means / volumes(self.mesh)
+
     @property
     def vertex_values(self) -> FloatArray:
         """At each vertex, the mean of the values in the cells around it."""
@@ -59,14 +85,60 @@ class _Readable(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Field(_Readable):
-    """A member of a space; `field(x, y)` gives its values."""
+    """A member of a space; `field(x, y)` gives its values.
 
-    space: Space
+    Fields of one space add and subtract, and numbers scale them.
+
+    Args:
+        space: The space that it belongs to.
+        dofs: The value of each of the space's unknowns.
+
+    Raises:
+        InputError: If there is not one value for each unknown.
+    """
+
+    space: "Space"
     dofs: FloatArray
 
     def __post_init__(self) -> None:
         if np.shape(self.dofs) != (self.space.size,):
             raise InputError(f"{self.space} cannot take values of shape {np.shape(self.dofs)}")
+
+    __array_ufunc__ = None  # so that a NumPy number times a field is a field
+
+    def __add__(self, other: "Field | float") -> "Field":
+        if isinstance(other, _NUMBER):
+            return self + self.space.interpolate(np.full(self.shape, other))
+        if not isinstance(other, Field):
+            return NotImplemented
+        if not self.space.matches(other.space):
+            raise InputError(
+                "only fields of one space on one mesh can be added: "
+                "bring one over with space.interpolate(field)"
+            )
+        return Field(self.space, self.dofs + other.dofs)
+
+    def __mul__(self, factor: float) -> "Field":
+        if isinstance(factor, Field):
+            raise InputError("a product of fields lies in no space: form it with cell.at(field)")
+        if not isinstance(factor, _NUMBER):
+            return NotImplemented
+        return Field(self.space, factor * self.dofs)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Field":
+        return self * -1
+
+    def __sub__(self, other: "Field | float") -> "Field":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Field":
+        return -self + other
+
+    def __truediv__(self, divisor: float) -> "Field":
+        return self * (1 / divisor)
 
     @cached_property
     def _polynomials(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -99,27 +171,24 @@ class Field(_Readable):
     def vertex_values(self) -> FloatArray:
         if not self.continuous:
             return super().vertex_values
-        return self.dofs[self.space.node_dofs(np.arange(self.mesh.n_vertices))]
+        first = self.space.element.layout.of_vertices(np.arange(self.mesh.n_vertices))[:, 0]
+        return self.dofs[self.space.in_each_set(first)].reshape(*self.shape, -1)
 
-    def raised(self, space: Space) -> "Field":
-        """This field of order 1 interpolated in a space of its kind with a higher order."""
-        mesh, dofs = self.mesh, np.zeros(space.size)
-        edges = np.arange(mesh.n_edges)
-        nodes = space.node_dofs(space.edge_nodes(edges)[0])
-        dofs[nodes] = self.trace(edges, lobatto(space.order + 1)[0])
-        means = space.block_size - dimension(space.order - 2) * np.arange(mesh.n_cells, 0, -1)
-        dofs.reshape(space.copies, -1)[:, means] = self.cell_means
-        return Field(space, dofs)
+    def raised(self, space: "Space") -> "Field":
+        return space.interpolate(self)
 
     def trace(self, edges: IntArray, fractions: FloatArray) -> FloatArray:
-        """The function itself at these fractions of each edge: (components, edges, fractions)."""
-        if not self.continuous:
-            raise InputError("a discontinuous field has no single trace on an edge")
-        nodal = self.dofs[self.space.node_dofs(self.space.edge_nodes(edges)[0])]
-        return nodal @ lagrange(self.space.order, np.asarray(fractions, dtype=float)).T
+        """What the unknowns tell of the function at these fractions of each edge, which in a
+        continuous space is all: (components, edges, fractions)."""
+        vectors, fractions = self.mesh.edge_vectors[edges].T, np.asarray(fractions, dtype=float)
+        table = self.space.element.trace(vectors, fractions, "value")
+        values = table @ self.dofs[self.space.edge_dofs(edges)][:, :, None, :, None]
+        return values.swapaxes(1, 2).reshape(*self.shape, len(edges), len(fractions))
 
     @property
     def cell_means(self) -> FloatArray:
+        if is_axisymmetric(self.mesh):
+            return super().cell_means
         return self._polynomials[2].T.reshape(*self.shape, -1)
 
 
@@ -138,21 +207,15 @@ class ClippedField(_Readable):
         lower, upper = (
             bound.evaluate(cells, points)
             if isinstance(bound, Field)
-            else evaluate(bound, *points.T)
+            else evaluate(bound, *points.T, cells=cells)
             for bound in (self.lower, self.upper)
         )
         return np.clip(self.field.evaluate(cells, points), lower, upper)
 
-    @property
-    def cell_means(self) -> FloatArray:
-        means = np.empty((*self.shape, self.mesh.n_cells))
-        for batch in self.space.batches:
-            points, weights = patch_rule(batch.patches, 2 * self.space.order + 2)
-            points = (points + batch.centroids[:, :, None]).reshape(2, -1).T
-            values = self.evaluate(np.repeat(batch.cells, weights.shape[1]), points)
-            values = values.reshape(self.shape + weights.shape)
-            means[..., batch.cells] = (values * weights).sum(axis=-1) / batch.areas
-        return means
-
 
 AnyField: TypeAlias = Field | ClippedField
+
+
+def on_mesh(data: Data, mesh: Mesh) -> Data:
+    """The same data, ready to be evaluated in known cells of this mesh even if they are a field."""
+    return data.as_data(mesh) if isinstance(data, _Readable) else data

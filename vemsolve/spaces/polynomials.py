@@ -80,6 +80,39 @@ class Basis:
         fitted[:, 1:] = root.transpose(0, 2, 1) @ (root @ moments)
         return fitted
 
+    def potentials(self) -> tuple[FloatArray, FloatArray]:
+        """Polynomials of mean zero, ordered by degree from x and y on, whose gradients are
+        orthonormal: their coefficients but the constant's (cells, m − 1, m − 1), and those
+        gradients (cells, m − 1, 2, lower m)."""
+        cells, _, lower, size = self.derivatives.shape
+        start = np.tile(np.eye(size - 1), (cells, 1, 1))
+        start[:, :2, :2] = np.linalg.inv(self.frame)
+        gradients = start @ self.gradients().transpose(0, 2, 1)
+        root = orthonormalizer(gradients)
+        return root @ start, (root @ gradients).reshape(cells, size - 1, 2, lower)
+
+    def swirls(self) -> FloatArray:
+        """An orthonormal basis of the vector polynomials that are orthogonal to all gradients:
+        (cells, lower m, 2, m). As gradients are the curl's kernel, the curl's rows span them."""
+        cells, _, lower, size = self.derivatives.shape
+        curl = np.concatenate([-self.derivatives[:, 1], self.derivatives[:, 0]], axis=2)
+        return (orthonormalizer(curl) @ curl).reshape(cells, lower, 2, size)
+
+
+def padded(coefficients: FloatArray, size: int) -> FloatArray:
+    """Coefficients along the last axis, continued with zeros to those of a higher degree."""
+    longer = np.zeros((*coefficients.shape[:-1], size))
+    longer[..., : coefficients.shape[-1]] = coefficients
+    return longer
+
+
+def orthonormalizer(rows: FloatArray) -> FloatArray:
+    """The lower triangular matrices that make the rows of each matrix orthonormal."""
+    root = inverse_cholesky(rows @ rows.transpose(0, 2, 1))
+    # A second pass restores the orthogonality that the first loses on thin cells.
+    rows = root @ rows
+    return inverse_cholesky(rows @ rows.transpose(0, 2, 1)) @ root
+
 
 def inverse_cholesky(matrices: FloatArray) -> FloatArray:
     """The lower triangular C with C A Cᵀ = I, for many small positive definite A at once."""
@@ -115,6 +148,13 @@ def orthonormal_basis(batch: Batch, degree: int) -> Basis:
         moments = np.linalg.inv(coefficients[:, :lower, :lower]).transpose(0, 2, 1)
     derivatives = moments[:, None] @ derivatives @ coefficients.transpose(0, 2, 1)[:, None]
     return Basis(frame, coefficients, derivatives)
+
+
+def radial_gram(batch: Batch, basis: Basis) -> FloatArray:
+    """The means of x p q / x_K for all basis functions p and q: the Gram matrix about an axis."""
+    points, weights = patch_rule(batch.patches, 2 * basis.degree + 1)
+    weights *= (1 + points[0] / batch.centroids[0, :, None]) / batch.areas[:, None]
+    return _gram(basis.at(points), weights)
 
 
 def _gram(table: FloatArray, weights: FloatArray) -> FloatArray:

@@ -1,6 +1,6 @@
 """Rules on the unit interval, and on the bilinear patches into which every cell is cut."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -29,8 +29,18 @@ def lobatto(count: int) -> tuple[FloatArray, FloatArray]:
 
 def lagrange(order: int, points: FloatArray, derivative: int = 0) -> FloatArray:
     """The Lagrange polynomials of an edge's Lobatto nodes at points of [0, 1]: (points, nodes)."""
-    nodes, _ = lobatto(order + 1)
-    coefficients = np.linalg.inv(legendre.legvander(2 * nodes - 1, order))
+    return _lagrange(order, tuple(points), derivative)
+
+
+@lru_cache(maxsize=256)
+def _lagrange(order: int, points: tuple[float, ...], derivative: int) -> FloatArray:
+    at_nodes = legendre_table(order, lobatto(order + 1)[0])
+    return legendre_table(order, np.array(points), derivative) @ np.linalg.inv(at_nodes)
+
+
+def legendre_table(degree: int, points: FloatArray, derivative: int = 0) -> FloatArray:
+    """The orthonormal polynomials of [0, 1] at its points: (points, degree + 1)."""
+    coefficients = np.diag(np.sqrt(2 * np.arange(degree + 1) + 1))
     return legendre.legval(2 * points - 1, legendre.legder(coefficients, derivative, scl=2)).T
 
 

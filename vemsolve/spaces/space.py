@@ -1,73 +1,199 @@
-"""Global spaces: the elements of a mesh and the numbering that joins them."""
+"""Global spaces: an element on every cell of a mesh, and the numbering that joins them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
-from vemsolve.data import FloatArray, IntArray, Shape
+from vemsolve.data import Data, FloatArray, IntArray, Shape
 from vemsolve.errors import InputError
 from vemsolve.spaces.batches import Batch, make_batches
-from vemsolve.spaces.elements import (
-    Element,
-    divergence_free_element,
-    polynomial_element,
-    scalar_element,
-)
-from vemsolve.spaces.polynomials import Basis, dimension, orthonormal_basis
-from vemsolve.spaces.quadrature import lobatto
+from vemsolve.spaces.edges import edge_points as edge_points
+from vemsolve.spaces.edges import side_points
+from vemsolve.spaces.elements.base import MAX_ORDER as MAX_ORDER
+from vemsolve.spaces.elements.base import Element, Projectors, rim_table
+from vemsolve.spaces.elements.conforming import Conforming
+from vemsolve.spaces.elements.discontinuous import Discontinuous
+from vemsolve.spaces.elements.divergence_free import DivergenceFree
+from vemsolve.spaces.field import Field
+from vemsolve.spaces.interpolation import interpolate
+from vemsolve.spaces.polynomials import radial_gram
+from vemsolve.spaces.quadrature import gauss, lobatto
+from vemsolve.spaces.symmetry import is_axisymmetric
 
-MAX_ORDER = 10
+
+@dataclass(frozen=True, eq=False)
+class CellProjectors:
+    """One cell's matrices, from its N unknowns to coefficients in its m basis polynomials.
+
+    In a vector space each matrix but the last has the component as a further, first axis.
+
+    Attributes:
+        dofs: The numbers of the cell's unknowns in the space.
+        basis: Takes x and y, and gives the m polynomials there. They are ordered by degree,
+            start with 1, and are orthonormal for the mean over the cell.
+        l2: Π⁰ₖ, of shape (m, N).
+        elliptic: Π^∇ₖ, of shape (m, N).
+        gradient: Π⁰ₖ₋₁∇, of shape (2, m of degree k − 1, N).
+        polynomial_dofs: The unknowns of each polynomial: (N, m), or (N, 2, m) for vectors.
+    """
+
+    dofs: IntArray
+    basis: Callable[[ArrayLike, ArrayLike], FloatArray]
+    l2: FloatArray
+    elliptic: FloatArray
+    gradient: FloatArray
+    polynomial_dofs: FloatArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Space:
-    """A discrete space, made by one of the functions of this module.
+    """A discrete space, as `scalar_space` and its like make it.
 
-    Its unknowns come in `copies` equal blocks that share the elements. A block numbers the
-    vertices, then the nodes inside edges, then the moments.
+    Its unknowns come in `copies` equal blocks that share the element.
     """
 
-    kind: str
+    element: Element
     mesh: Mesh
-    order: int
-    shape: Shape
-    copies: int
-    block_size: int
     batches: tuple[Batch, ...]
-    elements: tuple[Element, ...]
+    elements: tuple[Projectors, ...]  # the element on each batch
+    copies: int = 1
 
     def __repr__(self) -> str:
         return f"<{self.kind} space of order {self.order} with {self.size} unknowns>"
 
     @property
+    def kind(self) -> str:
+        """The name under which stored solutions record it."""
+        return self.element.kind if self.copies == 1 else str(self.element.vector_kind)
+
+    @property
+    def order(self) -> int:
+        """The degree to which it holds all polynomials."""
+        return self.element.order
+
+    @property
+    def shape(self) -> Shape:
+        """() for scalars and (2,) for vectors."""
+        return self.element.shape if self.copies == 1 else (2,)
+
+    @cached_property
+    def block_size(self) -> int:
+        return self.element.layout.size(self.mesh)
+
+    @property
     def size(self) -> int:
+        """The number of unknowns."""
         return self.copies * self.block_size
 
     @property
     def continuous(self) -> bool:
-        return not self.kind.startswith("discontinuous")
+        return self.element.continuous
+
+    @property
+    def has_traces(self) -> bool:
+        """Whether any unknowns lie on edges or vertices."""
+        return bool(self.element.layout.vertex or self.element.layout.edge)
+
+    @property
+    def points(self) -> FloatArray:
+        """Where each unknown lies, of shape (size, 2).
+
+        A moment lies at the middle of its edge, or at the centroid of its cell.
+        """
+        return np.tile(self.element.layout.points(self.mesh), (self.copies, 1))
+
+    def interpolate(self, data: Data) -> Field:
+        """The field that has the values and moments of the data as its unknowns.
+
+        Args:
+            data: Numbers, a function of x and y, or a field of any space and mesh.
+
+        Returns:
+            A field of this space, which is exact for polynomials up to its order.
+
+        Raises:
+            InputError: If the data have the wrong shape or are not finite.
+        """
+        return Field(self, interpolate(self, data, "what is interpolated"))
+
+    def projectors(self, cell: int) -> CellProjectors:
+        """The projector matrices of one cell.
+
+        Args:
+            cell: The number of the cell in the mesh.
+
+        Returns:
+            Its unknowns, its polynomial basis, and the matrices between them.
+
+        Raises:
+            InputError: If the mesh has no such cell.
+        """
+        if not isinstance(cell, int | np.integer) or not 0 <= cell < self.mesh.n_cells:
+            raise InputError(f"the cells are numbered 0 to {self.mesh.n_cells - 1}, not {cell!r}")
+        index = next(i for i, batch in enumerate(self.batches) if cell in batch.cells)
+        local = self.elements[index].take(np.flatnonzero(self.batches[index].cells == cell))
+
+        def basis(x: ArrayLike, y: ArrayLike) -> FloatArray:
+            points = np.array(np.broadcast_arrays(x, y), dtype=float)
+            relative = points.reshape(2, 1, -1) - self.mesh.centroids[cell, :, None, None]
+            return local.basis.at(relative).reshape(-1, *points.shape[1:])
+
+        def of_copies(matrix: FloatArray) -> FloatArray:
+            spread = np.einsum("ab,i...n->ai...bn", np.eye(self.copies), matrix)
+            return spread.reshape(*self.shape, *matrix.shape[1:-1], self.copies * matrix.shape[-1])
+
+        dofs = (local.dofs + self.block_size * np.arange(self.copies)[:, None]).ravel()
+        matrices = (
+            local.l2,
+            local.elliptic,
+            local.gradient,
+            np.moveaxis(local.polynomial_dofs, 1, 3),
+        )
+        l2, elliptic, gradient, transposed = (of_copies(matrix[0]) for matrix in matrices)
+        return CellProjectors(dofs, basis, l2, elliptic, gradient, np.moveaxis(transposed, -1, 0))
+
+    def matches(self, other: "Space") -> bool:
+        """Whether the unknowns of both mean the same."""
+        same = self.element == other.element and self.copies == other.copies
+        return same and self.mesh is other.mesh
+
+    def in_each_set(self, numbers: IntArray) -> IntArray:
+        """The unknowns that answer to these of the first set, with the set as first axis."""
+        layout = self.element.layout
+        blocks = self.block_size * np.arange(self.copies)[:, None]
+        starts = blocks + layout.set_size(self.mesh) * np.arange(layout.sets)
+        return np.add.outer(starts.ravel(), numbers)
+
+    def edge_dofs(self, edges: IntArray) -> IntArray:
+        """The unknowns along each edge, from its lower vertex on: (sets, edges, unknowns)."""
+        return self.in_each_set(self.element.layout.along_edges(self.mesh, edges))
 
     def node_dofs(self, nodes: IntArray) -> IntArray:
-        """The unknowns at these nodes, components first."""
-        if not self.shape:
-            return nodes
-        stride = self.block_size if self.copies == 2 else _node_count(self.mesh, self.order)
-        return np.stack([nodes, nodes + stride])
+        return self.in_each_set(nodes) if self.shape else nodes
 
     def edge_nodes(self, edges: IntArray) -> tuple[IntArray, FloatArray]:
-        """The nodes along each edge, ends included, and their coordinates (2, edges, nodes)."""
-        ends = self.mesh.edges[edges]
-        inner = self.mesh.n_vertices + (self.order - 1) * edges[:, None] + np.arange(self.order - 1)
-        nodes = np.column_stack([ends[:, 0], inner, ends[:, 1]])
+        nodes = self.element.layout.along_edges(self.mesh, edges)
         return nodes, edge_points(self.mesh, edges, lobatto(self.order + 1)[0])
 
 
 class MixedSpace:
-    """Several spaces on one mesh, whose unknowns follow one another."""
+    """Several spaces on one mesh, whose unknowns follow one another.
+
+    Args:
+        *spaces: The parts. In a form the trial and the test function are tuples of as many.
+
+    Raises:
+        InputError: If a part is no space, or lies on another mesh.
+    """
 
     def __init__(self, *spaces: Space) -> None:
+        for space in spaces or (None,):
+            require_space(space)
         if any(space.mesh is not spaces[0].mesh for space in spaces):
             raise InputError("the parts of a mixed space must lie on the same mesh")
         self.spaces = spaces
@@ -75,6 +201,7 @@ class MixedSpace:
         self.size = self.offsets[-1]
 
     def split(self, dofs: FloatArray) -> list[FloatArray]:
+        """The unknowns of each part."""
         return np.split(dofs, self.offsets[1:-1])
 
 
@@ -82,96 +209,125 @@ def as_mixed(space: Space | MixedSpace) -> MixedSpace:
     return space if isinstance(space, MixedSpace) else MixedSpace(space)
 
 
-def edge_points(mesh: Mesh, edges: IntArray, fractions: FloatArray) -> FloatArray:
-    """Points at these fractions of each edge: (2, edges, fractions)."""
-    start, end = mesh.vertices[mesh.edges[edges]].transpose(1, 2, 0)[..., None]
-    # Measured from the nearer end, so that both ends and axis-parallel sides are met exactly.
-    return np.where(
-        fractions < 0.5, start + fractions * (end - start), end - (1 - fractions) * (end - start)
-    )
+def require_space(space: object) -> None:
+    if not isinstance(space, Space):
+        given = "a mesh" if isinstance(space, Mesh) else f"a {type(space).__name__}"
+        raise InputError(f"a space is needed here, such as scalar_space(mesh, order), not {given}")
 
 
-def scalar_size(mesh: Mesh, order: int) -> int:
-    return _node_count(mesh, order) + dimension(order - 2) * mesh.n_cells
-
-
-def scalar_space(mesh: Mesh, order: int = 1) -> Space:
-    """The enhanced H¹-conforming virtual element space of this order."""
-    _check_order(order, least=1)
+def space_of(element: Element, mesh: Mesh) -> Space:
+    """The space of any element."""
+    if not isinstance(mesh, Mesh):
+        raise InputError(f"a space is made on a mesh, not on a {type(mesh).__name__}")
+    if is_axisymmetric(mesh) and not element.revolves:
+        raise InputError(f"a {element.kind} space cannot be axisymmetric")
     batches = make_batches(mesh)
-    elements = []
-    for batch in batches:
-        moments = _node_count(mesh, order) + _cell_dofs(batch, dimension(order - 2))
-        dofs = np.hstack([_cell_nodes(mesh, batch, order), moments], dtype=np.int32)
-        elements.append(scalar_element(batch, order, dofs))
-    return Space("scalar", mesh, order, (), 1, scalar_size(mesh, order), batches, tuple(elements))
+    elements = (element.projectors(batch) for batch in batches)
+    if is_axisymmetric(mesh) and element.continuous:
+        elements = (_revolved(element, *pair) for pair in zip(batches, elements, strict=True))
+    return _numbered(element, mesh, batches, elements)
 
 
-def vector_space(scalar: Space) -> Space:
-    """Two copies of a scalar space, which share its projectors."""
-    if scalar.shape:
-        raise InputError(f"vector_space takes a scalar space, not a {scalar.kind} one")
-    kind = "vector" if scalar.continuous else "discontinuous-vector"
-    return replace(scalar, kind=kind, shape=(2,), copies=2)
+def _numbered(
+    element: Element, mesh: Mesh, batches: tuple[Batch, ...], elements: Iterable[Projectors]
+) -> Space:
+    pairs = zip(batches, elements, strict=True)
+    numbered = (local.numbered(*element.layout.of_cells(mesh, batch)) for batch, local in pairs)
+    return Space(element, mesh, batches, tuple(numbered))
 
 
-def divergence_free_space(mesh: Mesh) -> Space:
-    """The velocities of order 2 whose divergence lies in `discontinuous_space(mesh, 1)`."""
-    batches = make_batches(mesh)
-    stride = _node_count(mesh, 2)
-    elements = []
-    for batch in batches:
-        nodes = _cell_nodes(mesh, batch, 2)
-        dofs = np.hstack([nodes, nodes + stride, 2 * stride + _cell_dofs(batch, 2)], dtype=np.int32)
-        elements.append(divergence_free_element(batch, dofs))
-    size = 2 * (stride + mesh.n_cells)
-    return Space("divergence-free", mesh, 2, (2,), 1, size, batches, tuple(elements))
+def _revolved(element: Element, batch: Batch, local: Projectors) -> Projectors:
+    """The gradient projected with the weight x, so that polynomials stay exact about an axis.
 
-
-def discontinuous_space(mesh: Mesh, degree: int) -> Space:
-    """Piecewise polynomials; the first unknown of a cell is the mean there."""
-    _check_order(degree, least=0)
-    batches = make_batches(mesh)
-    return _polynomials(mesh, batches, [orthonormal_basis(batch, degree) for batch in batches])
+    By parts, ∫ x q ∇(v − Π⁰v) is ∮ x q (v − Π⁰v) n, since x q has degree k.
+    """
+    lower, count = local.basis.truncated(element.order - 1), element.order + 1
+    fractions = gauss(count)[0]
+    points = side_points(batch, fractions)
+    radii = 1 + points[0] / batch.centroids[0, :, None]
+    projected = local.basis.at(points).swapaxes(1, 2)[:, None] @ local.l2
+    rest = element.side_traces(batch, fractions) - projected
+    weights = rim_table(batch, lower, count) * radii[:, None, None]
+    lift = np.linalg.inv(radial_gram(batch, lower))[:, None] @ weights
+    own = local.basis.derivatives[:, None] @ local.l2[:, :, None]
+    return replace(local, gradient=own + lift[:, None] @ rest[:, :, None])
 
 
 def polynomials_of(space: Space, degree: int, shape: Shape = ()) -> Space:
     """The discontinuous space of a degree up to the space's order, from the bases it has."""
-    bases = [element.basis.truncated(degree) for element in space.elements]
-    scalar = _polynomials(space.mesh, space.batches, bases)
+    element = Discontinuous(degree)
+    elements = (element.in_basis(local.basis.truncated(degree)) for local in space.elements)
+    scalar = _numbered(element, space.mesh, space.batches, elements)
     return vector_space(scalar) if shape else scalar
 
 
-def _polynomials(mesh: Mesh, batches: tuple[Batch, ...], bases: list[Basis]) -> Space:
-    degree = bases[0].degree
-    size = dimension(degree)
-    elements = tuple(
-        polynomial_element(basis, _cell_dofs(batch, size))
-        for batch, basis in zip(batches, bases, strict=True)
-    )
-    return Space("discontinuous", mesh, degree, (), 1, size * mesh.n_cells, batches, elements)
+def scalar_size(mesh: Mesh, order: int) -> int:
+    return Conforming(order).layout.size(mesh)
 
 
-def _check_order(order: int, least: int) -> None:
-    if not isinstance(order, int | np.integer) or not least <= order <= MAX_ORDER:
-        raise InputError(f"order must be a whole number from {least} to {MAX_ORDER}, not {order!r}")
+def scalar_space(mesh: Mesh, order: int = 1) -> Space:
+    """The enhanced H¹-conforming virtual element space.
+
+    Args:
+        mesh: The cells.
+        order: The degree of the polynomials that it holds, from 1 to 10.
+
+    Returns:
+        A space of continuous scalars.
+
+    Raises:
+        InputError: If the order is out of range.
+    """
+    return space_of(Conforming(order), mesh)
 
 
-def _node_count(mesh: Mesh, order: int) -> int:
-    return mesh.n_vertices + ((order - 1) * mesh.n_edges if order > 1 else 0)
+def vector_space(scalar: Space) -> Space:
+    """Two copies of a scalar space, which share its projectors.
+
+    Args:
+        scalar: A conforming, nonconforming or discontinuous scalar space.
+
+    Returns:
+        A space of vectors, whose unknowns are those of x and then those of y.
+
+    Raises:
+        InputError: If the space is of another kind.
+    """
+    require_space(scalar)
+    if scalar.shape or scalar.element.vector_kind is None:
+        raise InputError(f"vector_space takes a scalar space, not a {scalar.kind} one")
+    return replace(scalar, copies=2)
 
 
-def _cell_dofs(batch: Batch, per_cell: int) -> IntArray:
-    return (per_cell * batch.cells[:, None] + np.arange(per_cell)).astype(np.int32)
+def divergence_free_space(mesh: Mesh, order: int = 2) -> Space:
+    """The continuous velocities whose divergence lies in `discontinuous_space(mesh, order - 1)`.
+
+    With pressures from that space, a plane flow's divergence is zero at every point.
+
+    Args:
+        mesh: The cells.
+        order: The degree of the polynomials that it holds, from 2 to 10.
+
+    Returns:
+        A space of vectors.
+
+    Raises:
+        InputError: If the order is out of range.
+    """
+    return space_of(DivergenceFree(order), mesh)
 
 
-def _cell_nodes(mesh: Mesh, batch: Batch, order: int) -> IntArray:
-    """Each cell's nodes, counter-clockwise from its first vertex."""
-    vertices = mesh.indices[batch.corners]
-    if order == 1:
-        return vertices
-    forward = (vertices < np.roll(vertices, -1, axis=1))[..., None]
-    steps = np.arange(order - 1)
-    first = mesh.n_vertices + (order - 1) * mesh.corner_edges[batch.corners][..., None]
-    inner = first + np.where(forward, steps, steps[::-1])
-    return np.concatenate([vertices[..., None], inner], axis=2).reshape(len(vertices), -1)
+def discontinuous_space(mesh: Mesh, degree: int) -> Space:
+    """Piecewise polynomials; the first unknown of a cell is the mean over its area.
+
+    Args:
+        mesh: The cells.
+        degree: From 0 to 10.
+
+    Returns:
+        A space of scalars.
+
+    Raises:
+        InputError: If the degree is out of range.
+    """
+    return space_of(Discontinuous(degree), mesh)

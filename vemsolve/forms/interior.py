@@ -1,0 +1,61 @@
+"""Quadrature over the inside of cells."""
+
+from functools import cached_property
+
+import numpy as np
+
+from vemsolve.data import FloatArray
+from vemsolve.forms.measures import Measure
+from vemsolve.forms.terms import Coefficient, Operator
+from vemsolve.spaces.quadrature import patch_rule
+from vemsolve.spaces.symmetry import is_axisymmetric
+
+
+class Interior(Measure):
+    """Operators stay polynomial coefficients, so constant coefficients need no quadrature."""
+
+    @cached_property
+    def _rule(self) -> tuple[FloatArray, FloatArray]:
+        patches = self._piece.patches
+        return patch_rule(self._batch.patches if patches is None else patches, self._degree)
+
+    def _rows_of(self, polynomials: FloatArray) -> FloatArray:
+        return polynomials
+
+    def _values(self, rows: FloatArray) -> FloatArray:
+        if rows.shape[1] <= 1:
+            return rows.sum(axis=1, keepdims=True)
+        return (rows[:, None] @ self._polynomials(rows.shape[1]))[:, 0]
+
+    def _weigh(
+        self, coefficient: Coefficient, test: Operator, trial: Operator | None
+    ) -> FloatArray:
+        if test.pointwise:
+            weights = (self._weights * coefficient)[:, :, None]
+            return weights if trial is None else weights * self._at_points(trial)
+        rows = test.matrix.shape[1]
+        if trial and trial.pointwise:
+            weights = (self._weights * coefficient)[:, None]
+            return (self._polynomials(rows) * weights) @ trial.matrix
+        return self._moments(coefficient, trial.matrix if trial else None, rows)
+
+    def _at_points(self, operator: Operator) -> FloatArray:
+        if operator.pointwise:
+            return operator.matrix
+        return self._polynomials(operator.matrix.shape[1]).transpose(0, 2, 1) @ operator.matrix
+
+    def _moments(self, coefficient: Coefficient, trial: FloatArray | None, rows: int) -> FloatArray:
+        """Integrals of coefficient × trial polynomials against the first basis functions."""
+        orthonormal = self._piece.patches is None and not is_axisymmetric(self._mesh)
+        if orthonormal and np.shape(coefficient)[1:] in ((), (1,)):
+            scale = (coefficient * self._batch.areas[:, None])[:, :, None]
+            if trial is None:
+                return scale * np.eye(rows, 1)
+            if trial.shape[1] >= rows:
+                return scale * trial[:, :rows]
+            return scale * np.pad(trial, ((0, 0), (0, rows - trial.shape[1]), (0, 0)))
+        weights = self._weights * coefficient
+        if trial is None:
+            return self._polynomials(rows) @ weights[:, :, None]
+        columns = self._polynomials(trial.shape[1]).transpose(0, 2, 1)
+        return ((self._polynomials(rows) * weights[:, None]) @ columns) @ trial
