@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="small sizes; writes no page")
-    parser.add_argument("--threads", type=int, default=1, help="BLAS threads of all (default: 1)")
+    parser.add_argument("--threads", type=int, default=1, help="threads of all (default: 1)")
     parser.add_argument(
         "--page",
         type=Path,

@@ -14,12 +14,16 @@ from benchmarks.workers.timing import Record
 
 ROOT = Path(__file__).resolve().parents[1]
 # What each worker needs beyond Python. All others run in this project's environment.
-PEERS = {"polydim": ("pypolydim==4.0.2", "scipy"), "polymesher": ("polymesher==1.3", "numpy<2.4")}
+PEERS = {
+    "polydim": ("pypolydim==4.0.2", "scipy"),
+    "polymesher": ("polymesher==1.3", "numpy<2.4"),
+    "ngsolve_peer": ("ngsolve==6.2.2608", "numpy"),
+}
 LLOYD_STEPS = 50
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-# A measurement is repeated this often, unless it has taken so many seconds already.
-_REPEATS, _PATIENCE = 5, 15.0
+# A measurement is repeated this often, or only twice or more if it has taken so many seconds.
+_REPEATS, _PATIENCE = 5, 4.0
 
 
 class BenchmarkError(Exception):
@@ -38,9 +42,10 @@ class Bench:
         return self.best(lambda again: self.once(task, **(arguments if again else first)))
 
     def best(self, attempt: Callable[[bool], Record]) -> Record:
-        records = [attempt(False)]
-        started = perf_counter() - records[0]["wall"]
-        while not self.quick and len(records) < _REPEATS and perf_counter() - started < _PATIENCE:
+        started, records = perf_counter(), [attempt(False)]
+        while not self.quick and len(records) < _REPEATS:
+            if len(records) > 1 and perf_counter() - started > _PATIENCE:
+                break
             records.append(attempt(True))
         return records[0] | min(records, key=lambda record: record["wall"])
 
@@ -52,14 +57,14 @@ class Bench:
         self.command([python, "-m", module, function, json.dumps(arguments, default=str), output])
         return json.loads(output.read_text())
 
-    def command(self, words: Sequence[str | Path]) -> Record:
+    def command(self, words: Sequence[str | Path], folder: Path = ROOT) -> Record:
         """The times of a whole command, and the peak memory of its largest process."""
         settings = dict.fromkeys(_THREAD_VARIABLES, str(self.threads)) | {"MPLBACKEND": "agg"}
         log = self.scratch / "log.txt"
         with log.open("wb") as stream:
             started = perf_counter()
             process = subprocess.Popen(
-                words, cwd=ROOT, env=os.environ | settings, stdout=stream, stderr=stream
+                words, cwd=folder, env=os.environ | settings, stdout=stream, stderr=stream
             )
             _, status, usage = os.wait4(process.pid, 0)
             wall = perf_counter() - started

@@ -8,25 +8,25 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.bench import PEERS
-from benchmarks.rows import GB, ROWS, Line
+from benchmarks.line import Line
+from benchmarks.rows import ROWS
 from benchmarks.workers.timing import Record
 from vemcommon.errors import InputError
 from vemcommon.files import atomic_path
 
+GB = 1e9
 OPENING, CLOSING = "<!-- results -->", "<!-- /results -->"
-_COLUMNS = ("row", "work", "vemsolve", "against", "ratio", "target", "check")
+_COLUMNS = ("row", "work", "vemsolve", "against", "ratio", "check")
 HEADER = f"| {' | '.join(_COLUMNS)} |\n{'|---' * len(_COLUMNS)}|"
 
 
 def formatted(row: str, line: Line) -> str:
-    verdict = {True: ": met", False: ": **missed**", None: ""}[line.met]
     cells = (
         f"`{row}`",
         line.work,
         _cost(line.ours),
         f"{line.peer}: {_cost(line.theirs)}" if line.theirs else "",
         line.result,
-        line.target + verdict,
         ("" if line.agrees else "**disagree**: ") + line.evidence,
     )
     return f"| {' | '.join(cells)} |"
@@ -40,7 +40,7 @@ def _cost(record: Record) -> str:
 
 
 def _seconds(value: float) -> str:
-    return f"{value:.{(value < 100) + (value < 10) + (value < 0.1)}f} s"
+    return f"{value:.{(value < 100) + (value < 10) + (value < 0.1) + (value < 0.01)}f} s"
 
 
 def hardware(threads: int) -> str:
@@ -50,7 +50,7 @@ def hardware(threads: int) -> str:
     packages += [needs[0].replace("==", " ") for needs in PEERS.values()]
     return (
         f"{models[0] if models else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
-        f"{memory:.0f} GB; {threads} BLAS thread{'s' * (threads > 1)}. "
+        f"{memory:.0f} GB; {threads} thread{'s' * (threads > 1)}. "
         f"Python {platform.python_version()}, {', '.join(packages)}."
     )
 

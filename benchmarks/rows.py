@@ -1,34 +1,17 @@
-"""What is measured, against what, and to which target."""
+"""What is measured, and against what."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from time import time_ns
+from dataclasses import replace
 
+from benchmarks import against_ngsolve, commands
 from benchmarks.bench import LLOYD_STEPS, Bench
+from benchmarks.line import Line, ratio
 from benchmarks.workers.timing import Record
 
-GB = 1e9
 # The peers stabilise and integrate in their own ways, so errors agree only to this share.
 _SAME_ERROR = 0.05
 _SAME_SOLUTION = 1e-6
-
-
-@dataclass(frozen=True)
-class Line:
-    """`met` is None without a target. `agrees` is whether the evidence says both did one job."""
-
-    work: str
-    ours: Record
-    peer: str = ""
-    theirs: Record | None = None
-    result: str = ""
-    target: str = ""
-    met: bool | None = None
-    evidence: str = ""
-    agrees: bool = True
 
 
 def assembly(bench: Bench) -> Iterator[Line]:
@@ -44,16 +27,14 @@ def assembly(bench: Bench) -> Iterator[Line]:
                 ours,
                 "pypolydim",
                 theirs,
-                _ratio(theirs, ours),
-                "3×",
-                met=theirs["wall"] >= 3 * ours["wall"],
+                ratio(theirs, ours),
                 evidence=f"H¹ errors {ours['error']:.3e} and {theirs['error']:.3e}",
                 agrees=ours["unknowns"] == theirs["unknowns"]
                 and math.isclose(ours["error"], theirs["error"], rel_tol=_SAME_ERROR),
             )
-            problem = bench.measure("ours.problem_assembly", **task)
-            work = "the same, as `ConvectionDiffusion` reports it"
-            yield Line(work, problem, "pypolydim", theirs, _ratio(theirs, problem))
+            problem = commands.reported_assembly(bench, **task)
+            work = "the same, cold: `seconds.assembly` of `vemsolve run`"
+            yield Line(work, problem, "pypolydim", theirs, ratio(theirs, problem))
             lagrange = bench.measure("scikit_fem.assembly", unknowns=ours["unknowns"], order=order)
             costs = [1e6 * one["wall"] / one["unknowns"] for one in (ours, lagrange)]
             result = f"{costs[0]:.1f} against {costs[1]:.1f} µs"
@@ -69,15 +50,12 @@ def meshing(bench: Bench) -> Iterator[Line]:
         for path in [bench.scratch / f"{worker}.npz"]
     )
     measures = ("min_star_ratio", "mean_star_ratio", "min_edge_ratio", "mean_edge_ratio")
-    as_good = all(round(ours[name], 3) >= round(theirs[name], 3) for name in measures)
     yield Line(
         f"{cells:,} Voronoi cells, {LLOYD_STEPS} Lloyd steps",
         ours,
         "polymesher",
         theirs,
-        _ratio(theirs, ours),
-        "8×, quality as good",
-        met=theirs["wall"] >= 8 * ours["wall"] and as_good,
+        ratio(theirs, ours),
         evidence="; ".join(
             f"{name.replace('_', ' ')} {ours[name]:.3f} and {theirs[name]:.3f}" for name in measures
         ),
@@ -86,7 +64,7 @@ def meshing(bench: Bench) -> Iterator[Line]:
 
 
 def coupled(bench: Bench) -> Iterator[Line]:
-    mesh: Record = {"family": "hexagons", "size": 16 if bench.quick else 134}
+    mesh: Record = {"family": "hexagons", "size": 16 if bench.quick else 67}
     ours = bench.measure("coupled.virtual", **mesh)
     theirs = bench.once("coupled.default_splu", **mesh)
     yield Line(
@@ -94,9 +72,7 @@ def coupled(bench: Bench) -> Iterator[Line]:
         ours,
         "one default `splu`",
         theirs,
-        _ratio(theirs, ours),
-        "10×, under 3 GB",
-        met=theirs["wall"] >= 10 * ours["wall"] and ours["peak"] < 3 * GB,
+        ratio(theirs, ours),
         evidence=f"flow solutions differ by {theirs['difference']:.0e}",
         agrees=theirs["difference"] < _SAME_SOLUTION,
     )
@@ -112,9 +88,7 @@ def accuracy(bench: Bench) -> Iterator[Line]:
             ours,
             "Taylor–Hood",
             theirs,
-            _ratio(theirs, ours),
-            "1×",
-            met=ours["wall"] < theirs["wall"],
+            ratio(theirs, ours),
             evidence=" and ".join(
                 f"{one['error']:.2e} with {one['unknowns']:,} unknowns" for one in (ours, theirs)
             ),
@@ -158,15 +132,13 @@ def scaling(bench: Bench) -> Iterator[Line]:
     cells = 200 if bench.quick else 10_000
     for name, stage in stages.items():
         small, large = stage(cells), stage(10 * cells)
-        time, memory = large["wall"] / small["wall"], large["growth"] / max(small["growth"], 1)
+        memory = large["growth"] / max(small["growth"], 1)
         yield Line(
             f"{name}, {10 * cells:,} cells",
             large,
             f"{cells:,} cells",
             small,
-            f"{_ratio(large, small)} the time, {memory:.1f}× the memory",
-            "at most 13× and 11×",
-            met=time <= 13 and memory <= 11,
+            f"{ratio(large, small)} the time, {memory:.1f}× the memory",
         )
 
 
@@ -177,75 +149,35 @@ def million(bench: Bench) -> Iterator[Line]:
     yield Line(
         f"Poisson, k = 1, {(sizes[0] + 1) ** 2:,} hexagons, meshing included",
         ours,
-        target="under 6 GB",
-        met=ours["peak"] < 6 * GB,
         evidence=f"H¹ error {ours['error']:.3e}, at the rate {rate:.2f}",
         agrees=abs(rate - 1) < _SAME_ERROR,
     )
 
 
-def reproduction(bench: Bench) -> Iterator[Line]:
-    two, one = (_reproduce(bench, cores) for cores in (2, 1))
-    tables = [
-        {path.relative_to(folder): path.read_bytes() for path in folder.glob("**/tables/*.md")}
-        for folder in (_folder(bench, 2), _folder(bench, 1))
-    ]
-    same = sum(tables[1].get(name) == text for name, text in tables[0].items())
-    yield Line(
-        "the reproduction from clean, 2 cores",
-        two,
-        "1 core",
-        one,
-        f"{one['wall'] / two['wall']:.2f}×",
-        "8 minutes, 1.7×",
-        met=two["wall"] <= 480 and one["wall"] >= 1.7 * two["wall"],
-        evidence=f"{same} of {len(tables[0])} tables are identical",
-        agrees=0 < same == len(tables[0]),
-    )
+def cores(bench: Bench) -> Iterator[Line]:
+    for problem, size in (("poisson", 353), ("stokes", 204)):
+        task: Record = {"problem": problem, "order": 2, "size": size // (8 if bench.quick else 1)}
+        two, one = (replace(bench, threads=n).measure("ours.smooth", **task) for n in (2, 1))
+        work = f"{problem.capitalize()}, k = 2, {two['unknowns']:,} unknowns, on 2 cores"
+        same = two["digest"] == one["digest"]
+        evidence = f"the solutions {'have the same' if same else 'differ in some'} bits"
+        yield Line(work, two, "1 core", one, ratio(one, two), evidence=evidence, agrees=same)
+        two, one = ({"wall": record["solve"]} for record in (two, one))
+        yield Line("its linear solve alone", two, "1 core", one, ratio(one, two))
 
 
-def idle(bench: Bench) -> Iterator[Line]:
-    if not _folder(bench, 2).exists():
-        _reproduce(bench, 2)
-    started = time_ns()
-    ours = bench.best(lambda _: _reproduce(bench, 2))
-    results = (_folder(bench, 2) / "results").rglob("*")
-    written = sum(path.is_file() and path.stat().st_mtime_ns > started for path in results)
-    yield Line(
-        "a run with nothing to do",
-        ours,
-        target="under 5 s",
-        met=ours["wall"] < 5,
-        evidence=f"{written} results were written again",
-        agrees=not written,
-    )
-
-
-def start(bench: Bench) -> Iterator[Line]:
-    ours = bench.best(lambda _: bench.command([sys.executable, "-m", "vemsolve", "--help"]))
-    yield Line("`vemsolve --help`", ours, target="under 0.5 s", met=ours["wall"] < 0.5)
-
-
-def _folder(bench: Bench, cores: int) -> Path:
-    return bench.scratch / f"cores-{cores}"
-
-
-def _reproduce(bench: Bench, cores: int) -> Record:
-    command = [sys.executable, "-m", "snakemake", *(["brinkman_table3"] if bench.quick else [])]
-    size = "size=quick" if bench.quick else "size=full"
-    options = f"--cores={cores}", f"--directory={_folder(bench, cores)}", "--config", size
-    return bench.command([*command, *options])
-
-
-def _ratio(above: Record, below: Record) -> str:
-    ratios = [
-        above[key] / below[key] for key in ("wall", "processor") if key in above and key in below
-    ]
-    wall, *processor = (f"{ratio:.{1 if ratio >= 2 else 2}f}×" for ratio in ratios)
-    return wall + "".join(f" ({text})" for text in processor)
+def steps(bench: Bench) -> Iterator[Line]:
+    ours = bench.measure("ours.repeated", size=20 if bench.quick else 150)
+    first = {"wall": ours["first"]}
+    work = f"a later solve with kept factors, k = 2, {ours['unknowns']:,} unknowns"
+    yield Line(work, ours, "the first", first, ratio(first, ours))
 
 
 ROWS: Mapping[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
-    for row in (assembly, meshing, coupled, accuracy, scaling, million, reproduction, idle, start)
+    for row in (
+        *(against_ngsolve.squares, against_ngsolve.voronoi, against_ngsolve.cylinder),
+        *(assembly, meshing, coupled, accuracy, scaling, million, steps, cores),
+        *(commands.channel, commands.start, commands.reproduction, commands.idle, commands.serial),
+    )
 }

@@ -1,16 +1,21 @@
 """This project's meshing and scalar problems. Each function first warms up on a tiny mesh."""
 
+import hashlib
 from dataclasses import replace
+from statistics import median
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 import meshgen
 import vemsolve
-from benchmarks.workers import sine
+from benchmarks.workers import sine, stokes
 from benchmarks.workers.timing import Record, serve, timed
 from meshgen import Mesh
-from vemsolve import ConvectionDiffusion, Value, inner
+from vemsolve import ConvectionDiffusion, NavierStokes, Outflow, Value, inner
+from vemsolve.solvers.dissection import dissect
+from vemsolve.solvers.linear import LinearSolver
 
 _WALLS = [Value("all", 0)]
 
@@ -53,10 +58,81 @@ def assembly(mesh: str, order: int, check: bool = False) -> Record:
     return record | {"unknowns": space.size}
 
 
-def problem_assembly(mesh: str, order: int) -> Record:
-    """What `ConvectionDiffusion` itself reports as its time for assembly."""
-    _poisson().solve(meshgen.hexagons(3), order)
-    return {"wall": _poisson().solve(load(mesh), order).seconds["assembly"]}
+def _stokes() -> NavierStokes:
+    walls = {"velocity": [Value("all", [0, 0])]}
+    return NavierStokes(viscosity=1, density=0, source={"velocity": stokes.source}, boundary=walls)
+
+
+def smooth(
+    problem: str, order: int, size: int, unstructured: bool = False, check: bool = False
+) -> Record:
+    """On size² squares, or on as many Voronoi cells, whose making is timed too."""
+    record: Record = {}
+    equations = _poisson() if problem == "poisson" else _stokes()
+    equations.solve(meshgen.voronoi(20) if unstructured else meshgen.squares(3), order)
+    _compile_kernels()
+    grid = None if unstructured else meshgen.squares(size)
+    with timed(record):
+        solution = equations.solve(meshgen.voronoi(size**2) if grid is None else grid, order)
+    field = solution["solution" if problem == "poisson" else "velocity"]
+    if check:
+        exact = (
+            (sine.value, sine.gradient)
+            if problem == "poisson"
+            else (stokes.velocity, stokes.gradient)
+        )
+        record["error"] = vemsolve.error_norms(field, *exact)["h1"]
+    digest = hashlib.sha256(field.dofs.tobytes()).hexdigest()
+    return record | {
+        "unknowns": solution.unknowns,
+        "solve": solution.seconds["solve"],
+        "digest": digest,
+    }
+
+
+def _compile_kernels() -> None:
+    """That happens once on a machine, for the first system that is large enough."""
+    _poisson().solve(meshgen.squares(50), 2)
+
+
+def _drag(order: int, cells: int, corners: int) -> Record:
+    # Cells have straight sides, so the cylinder is a polygon: the one with the circle's area.
+    angle = 2 * np.pi / corners
+    rim = 0.05 * np.sqrt(angle / np.sin(angle)) * np.exp(1j * angle * np.arange(corners))
+    holes = {"cylinder": (0.2 + np.column_stack([rim.real, rim.imag])).tolist()}
+    mesh = meshgen.voronoi(
+        cells,
+        {"rectangle": [0, 0, 2.2, 0.41], "holes": holes},
+        spacing=lambda x, y: np.hypot(x - 0.2, y - 0.2),
+        lloyd_steps=10,
+    )
+    ends = [Value("left", lambda x, y: (1.2 * y * (0.41 - y) / 0.41**2, 0)), Outflow("right")]
+    flow = NavierStokes(viscosity=1e-3, density=1, boundary={"velocity": ends}).solve(mesh, order)
+    return {"drag": 500 * float(flow.force("cylinder")[0]), "unknowns": flow.unknowns}
+
+
+def cylinder(order: int, cells: int, corners: int) -> Record:
+    record: Record = {}
+    _compile_kernels()
+    _drag(order, 40, 8)
+    with timed(record):
+        record.update(_drag(order, cells, corners))
+    return record
+
+
+def repeated(size: int) -> Record:
+    """Steps of the heat equation: the first solve, and the median of the later ones."""
+    _compile_kernels()
+    stiffness, load, space = _assemble(meshgen.squares(size), 2)
+    mass = vemsolve.assemble_matrix(lambda u, v, cell: cell.integral(u.value * v.value), space)
+    matrix, state, seconds = mass + 1e-3 * stiffness, np.zeros(space.size), []
+    for step in range(15):
+        rhs, started = mass @ state + 1e-3 * load, perf_counter()
+        if step == 0:
+            solver = LinearSolver(matrix, dissect(space))
+        state = solver.solve(rhs)
+        seconds.append(perf_counter() - started)
+    return {"wall": median(seconds[1:]), "first": seconds[0], "unknowns": space.size}
 
 
 def poisson(size: int) -> Record:
@@ -117,7 +193,9 @@ def reading(path: str, warm_up: str) -> Record:
 if __name__ == "__main__":
     serve(
         assembly,
-        problem_assembly,
+        smooth,
+        cylinder,
+        repeated,
         poisson,
         voronoi,
         quality,

@@ -6,7 +6,9 @@ import pytest
 from benchmarks import page
 from benchmarks.__main__ import main
 from benchmarks.bench import ROOT, Bench, BenchmarkError
-from benchmarks.rows import ROWS, Line
+from benchmarks.line import Line
+from benchmarks.rows import ROWS
+from benchmarks.workers import ours
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is read from /proc")
 
@@ -39,10 +41,14 @@ def test_a_row_replaces_its_own_lines_and_never_mixes_machines(tmp_path):
     assert "kept" not in path.read_text()
 
 
-def test_losses_and_disagreements_stand_out():
-    text = line("start", "work", target="3×", met=False, agrees=False)
-    assert "**missed**" in text
-    assert "**disagree**" in text
+def test_disagreements_stand_out():
+    assert "**disagree**" in line("start", "work", agrees=False)
+
+
+@pytest.mark.parametrize("problem", ["poisson", "stokes"])
+def test_the_loads_belong_to_the_exact_solutions(problem):
+    coarse, fine = (ours.smooth(problem, 3, size, check=True)["error"] for size in (6, 12))
+    assert coarse / fine == pytest.approx(8, rel=0.2)
 
 
 def test_a_failed_process_is_reported_with_its_last_words(tmp_path):
