@@ -148,7 +148,8 @@ def _find_header(
     text: str, separators: str, required: Sequence[str], known: Sequence[str]
 ) -> tuple[str, int]:
     """The separator and the line of the header."""
-    found, nearest = [], (0, 0, 0, [""])
+    found: list[tuple[int, int, int, int, str]] = []
+    nearest = (0, 0, 0, [""])
     for separator in separators:
         if separator == " " and len(separators) > 1 and (found or not required):
             continue  # spaces part the words of a title too

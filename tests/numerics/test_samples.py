@@ -1,6 +1,8 @@
 """Samples from CSV and netCDF, against closed forms and SciPy's interpolation."""
 
 import pickle
+import re
+from pathlib import Path
 
 import h5netcdf
 import numpy as np
@@ -173,3 +175,10 @@ def test_netcdf_refusals(tmp_path):
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(InputError, match="damaged"):
         read_samples(path)
+
+
+def test_the_manual_s_example(tmp_path, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("".join(re.findall(r"(?s)```python(.*?)```", manual)), {})
+    assert capsys.readouterr().out == "1.25\n"
