@@ -9,6 +9,7 @@ dependencies:
   - jinja2>=3.1
   - latex2mathml>=3.77
   - matplotlib-base>=3.10
+  - meshio>=5.3.5
   - numpy>=2.2
   - pandas>=2.2
   - pillow>=10.0

@@ -14,7 +14,7 @@ from vemcommon.files import atomic_path, blaming, read_text
 
 _FAMILY_OPTIONS = ("size", "cells", "domain", "seed", "spacing", "lloyd_steps", "seeds")
 _PICTURES = (".png", ".pdf", ".svg")
-_READS = ".npz, .vtu, .vtp, .vtk, .off, .obj, .msh, .typ2, .txt (VEMLab) or .mat"
+_READS = "a mesh of Gmsh, VTK, MATLAB, Medit, Abaqus, Triangle, FreeFEM or others, by its extension"
 _WRITES = ".npz, .vtu, .off or .mat"
 _EXAMPLES = """examples:
   meshgen make hexagons --size 20 -o hexagons.npz

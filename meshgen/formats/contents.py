@@ -5,16 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from meshgen.arrays import Floats, Ints, offsets_of
-from meshgen.geometry.polygons import Polygons
+from meshgen.arrays import Floats, Ints, offsets_of, pair_keys
+from meshgen.geometry.polygons import Circle, Polygons
 from meshgen.limits import whole_number
 from vemcommon.errors import InputError
 
-# Formats that can hold boundary names only as general data put this before them.
-BOUNDARY_PREFIX = "boundary:"
 CURVED_NOTE = "kept only the corners of higher-order cells"
 MAX_NAMES = 100_000
-MAX_ARRAYS = 1_000
 
 
 @dataclass(frozen=True)
@@ -28,11 +25,29 @@ class Contents:
     notes: tuple[str, ...] = ()
     regions: Mapping[str, Ints] = field(default_factory=dict)
     cell_data: Mapping[str, Floats] = field(default_factory=dict)
+    circles: Mapping[Circle, Ints] = field(default_factory=dict)
+    otherwise: "Contents | None" = None
+    """Another way to read the file, in case this one gives no valid mesh."""
 
     def polygons(self, base: int) -> Polygons:
         names = {name: pairs - base for name, pairs in self.boundaries.items()}
+        circles = {circle: pairs - base for circle, pairs in self.circles.items()}
         cells = offsets_of(self.sizes), self.indices - base
-        return Polygons(_flatten(self.points), *cells, names, self.regions, self.cell_data)
+        return Polygons(_flatten(self.points), *cells, names, self.regions, self.cell_data, circles)
+
+    def sides(self) -> Ints:
+        """The vertex pairs along each cell, cell after cell."""
+        if (self.sizes < 1).any():
+            return np.empty((0, 2), np.int64)  # the mesh will be refused
+        following = Polygons(self.points, offsets_of(self.sizes), self.indices).next_corner
+        return np.column_stack([self.indices, self.indices[following]])
+
+    def rim(self) -> Ints:
+        """The sides that belong to one cell only."""
+        sides = self.sides()
+        keys = pair_keys(sides[:, 0], sides[:, 1], len(self.points) + 1)
+        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        return sides[first[counts == 1]]
 
 
 def _flatten(points: Floats) -> Floats:
@@ -69,6 +84,26 @@ def by_marker(
         name = (names or {}).get(value, str(value))
         groups[name] = np.concatenate([groups[name], part]) if name in groups else part
     return groups
+
+
+def marked_edges(markers: Ints, pairs: Ints) -> dict[str, Ints]:
+    """Edges by the number that marks them; 0 and below mark none."""
+    return by_marker(markers[markers > 0], pairs[markers > 0])
+
+
+def marked_cells(markers: Ints) -> dict[str, Ints]:
+    """Cells by the number of their subdomain, unless the file leaves all of them unmarked."""
+    return by_marker(markers, np.arange(len(markers))) if (markers > 0).any() else {}
+
+
+def numbered(known: Ints, wanted: Ints, what: str = "node") -> Ints:
+    """The places of nodes or elements that a file calls by numbers of its own."""
+    if len(np.unique(known)) < len(known):
+        raise InputError(f"two {what}s have the same number")
+    found = positions(known, wanted)
+    if (found < 0).any():
+        raise InputError(f"the {what} {wanted[found < 0][0]} is used, but does not exist")
+    return found
 
 
 def counted_lists(values: Ints, count: int) -> tuple[Ints, Ints]:

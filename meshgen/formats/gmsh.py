@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshgen.arrays import Floats, Ints, offsets_of, whole
-from meshgen.formats.contents import CURVED_NOTE, MAX_ARRAYS, Contents, by_marker, positions
+from meshgen.formats.contents import CURVED_NOTE, Contents, by_marker, numbered, positions
 from meshgen.formats.streams import (
     BinaryStream,
     Stream,
@@ -39,6 +39,7 @@ _SHAPES = {
     **{kind: (4, 4 * k) for k, kind in enumerate(_INCOMPLETE_QUADRANGLES, 1)},
 }
 _MAX_GROUPS = 100
+_MAX_VIEW_VALUES = 250_000_000
 _BINARY_HEADER = re.compile(rb"\$MeshFormat\s+(\S+) 1 8\r?\n(\x01\0\0\0|\0\0\0\x01)")
 
 
@@ -102,7 +103,6 @@ def read_gmsh(data: bytes) -> Contents:
             blocks = list(_elements_4(stream, groups) if modern else _elements_2(stream))
         elif section == "$elementdata":
             views.update([_view(stream)])
-            whole_number("the number of views", len(views), 0, MAX_ARRAYS)
         if section in ("$nodes", "$elements") and not stream.line().lower().startswith("$end"):
             raise InputError(f"the {section[1:]} do not end where their count says")
     return _assemble(tags, points, blocks, names, views)
@@ -278,10 +278,8 @@ def _assemble(
     is_corner = np.ones(cells.shape, bool)
     is_corner[:, 3] = cells[:, 3] != cells[:, 2]
     used, indices = np.unique(cells[is_corner], return_inverse=True)
-    if len(np.unique(tags)) < len(tags):
-        raise InputError("two nodes have the same number")
-    if len(missing := np.setdiff1d(used, tags)):
-        raise InputError(f"an element names the node {missing[0]}, which does not exist")
+    size = len(cells) * sum(values.shape[1] for _, values in views.values())
+    whole_number("the number of values in the views", size, 0, _MAX_VIEW_VALUES)
     curves = {}
     if lines := [block for block in blocks if _shape(block.kind)[0] == 2]:
         ends = positions(used, np.vstack([block.nodes[:, :2] for block in lines]))
@@ -293,7 +291,7 @@ def _assemble(
             array[cell_of[found[on_face]]] = values[on_face]
             cell_data[name] = array[:, 0] if array.shape[1] == 1 else array
     return Contents(
-        points[positions(tags, used)],
+        points[numbered(tags, used)],
         is_corner.sum(axis=1),
         indices,
         {name: pairs[(pairs >= 0).all(axis=1)] for name, pairs in curves.items()},

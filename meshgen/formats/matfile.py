@@ -59,8 +59,9 @@ class Variable:
     def is_cell(self) -> bool:
         return self.category == _CELL
 
-    def numbers(self, what: str) -> NDArray[Any]:
-        if self.category not in _NUMERIC or len(self.parts) != 1 or len(self.shape) != 2:
+    def numbers(self, what: str, any_rank: bool = False) -> NDArray[Any]:
+        is_matrix = any_rank or len(self.shape) == 2
+        if self.category not in _NUMERIC or len(self.parts) != 1 or not is_matrix:
             raise InputError(f"{what} must be a full matrix of real numbers")
         values = _numbers(self.parts[0], self.order)
         if len(values) != prod(self.shape):

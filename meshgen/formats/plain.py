@@ -1,4 +1,7 @@
-"""Formats that list vertices and cells as plain text: OFF, OBJ, FVCA typ2 and VEMLab."""
+"""Formats that list vertices and cells as plain text: OFF, OBJ, FVCA typ1 and typ2, and VEMLab.
+
+meshio reads only triangles from OFF, no names of groups from OBJ, and none of the others.
+"""
 
 import re
 from dataclasses import replace
@@ -7,14 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from meshgen.arrays import Ints, offsets_of, whole
+from meshgen.arrays import Floats, whole
 from meshgen.formats.contents import Contents
 from meshgen.formats.streams import Table, TextStream, cell_count, vertex_count
-from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 from vemcommon.files import decode
 
+_MAX_GROUPS = 100
+_NO_GROUP = ("default", "off", "None", "(null)")
+_FVCA_CELLS = {"triangles": 3, "quadrangles": 4, "pentagons": 5, "hexagons": 6}
+_FVCA_CELLS |= {"heptagons": 7, "octagons": 8}
 _NODE_LIST = re.compile(
     r"(?m)on the (dirichlet|neumann|left|right|bottom|top) boundary[^\n]{0,200}\n([\d\s]*)$"
 )
@@ -56,8 +62,15 @@ def write_off(mesh: Mesh, path: Path) -> None:
 def read_obj(data: bytes) -> Contents:
     stream = TextStream(re.sub(r"\\\n", " ", decode(data)))
     records: dict[str, tuple[list[str], list[int]]] = {"v": ([], []), "f": ([], [])}
+    regions: dict[str, list[int]] = {}
+    current: dict[str, list[str]] = {"g": [], "usemtl": []}
     for text, line in zip(stream.texts, stream.lines, strict=True):
         key = text[0].lower()
+        if key in "gu" and (words := text.split())[0] in current:
+            current[words[0]] = [word for word in words[1:_MAX_GROUPS] if word not in _NO_GROUP]
+        if key == "f" and not text[1:2].isalpha():
+            for name in dict.fromkeys(current["g"] + current["usemtl"]):
+                regions.setdefault(name, []).append(len(records["f"][0]))
         if key in records and not text[1:2].isalpha():
             # Texture and normal numbers follow a slash.
             records[key][0].append(re.sub(r"/\S*", "", text[1:]) if key == "f" else text[1:])
@@ -68,14 +81,35 @@ def read_obj(data: bytes) -> Contents:
     seen = np.repeat(np.searchsorted(vertices.lines, faces.lines), faces.sizes)
     indices = np.where(indices < 0, seen + indices + 1, indices)
     bases = (1, 0) if (faces.values == 0).any() else (1,)
-    return Contents(vertices.points(extras=True), faces.sizes, indices, bases=bases)
+    cells = {name: np.array(own) for name, own in regions.items()}
+    return Contents(vertices.points(extras=True), faces.sizes, indices, bases=bases, regions=cells)
+
+
+def _fvca_vertices(stream: TextStream) -> Floats:
+    if stream.line().lower() != "vertices":
+        raise InputError("an FVCA file must begin with the word 'Vertices'")
+    return stream.table(vertex_count(stream.count("vertices")), "vertices").points()
+
+
+def read_typ1(data: bytes) -> Contents:
+    stream = TextStream(decode(data))
+    points = _fvca_vertices(stream)
+    sizes, indices = [np.empty(0, np.int64)], [np.empty(0)]
+    while "edges" not in (word := stream.line().lower()):
+        if word not in _FVCA_CELLS:
+            raise InputError(f"expected {', '.join(_FVCA_CELLS)} or edges, but found {word[:40]!r}")
+        table = stream.table(cell_count(stream.count(word)), word)
+        table.require(table.sizes == _FVCA_CELLS[word], f"{_FVCA_CELLS[word]} vertices")
+        sizes.append(table.sizes)
+        indices.append(table.values)
+        if not stream.peek():
+            break
+    return Contents(points, np.concatenate(sizes), whole(np.concatenate(indices)), bases=(1, 0))
 
 
 def read_typ2(data: bytes) -> Contents:
     stream = TextStream(decode(data))
-    if stream.line().lower() != "vertices":
-        raise InputError("a typ2 file must begin with the word 'Vertices'")
-    points = stream.table(vertex_count(stream.count("vertices")), "vertices").points()
+    points = _fvca_vertices(stream)
     if (word := stream.line()).lower() != "cells":
         raise InputError(f"expected the word 'cells' after the vertices, but found {word[:40]!r}")
     cells = cell_count(stream.count("cells"))
@@ -95,16 +129,7 @@ def read_vemlab(data: bytes) -> Contents:
     names = {}
     # Only its comment says what a list of nodes is for.
     for name, nodes in dict(_NODE_LIST.findall(text.lower())).items():
-        if len(sizes) and sizes.min() >= 3:
-            names[name] = _edges_among(contents, whole(TextStream(nodes).rest().values))
-    return replace(
-        contents, boundaries={name: pairs for name, pairs in names.items() if len(pairs)}
-    )
-
-
-def _edges_among(contents: Contents, nodes: Ints) -> Ints:
-    """The edges that belong to one cell only and have both ends among the nodes."""
-    following = Polygons(contents.points, offsets_of(contents.sizes), contents.indices).next_corner
-    pairs = np.sort(np.column_stack([contents.indices, contents.indices[following]]))
-    pairs, counts = np.unique(pairs[np.isin(pairs, nodes).all(axis=1)], axis=0, return_counts=True)
-    return pairs[counts == 1]
+        rim = contents.rim()
+        if len(pairs := rim[np.isin(rim, whole(TextStream(nodes).rest().values)).all(axis=1)]):
+            names[name] = pairs
+    return replace(contents, boundaries=names)

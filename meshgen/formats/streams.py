@@ -71,6 +71,11 @@ class Table:
         self.require(self.sizes >= count, what)
         return self.values[offsets_of(self.sizes)[:-1, None] + np.arange(count)]
 
+    def exactly(self, count: int, what: str) -> Floats:
+        """Rows that all have this many numbers."""
+        self.require(self.sizes == count, what)
+        return self.values.reshape(-1, count)
+
     def points(self, extras: bool = False) -> Floats:
         """Rows of x, y and perhaps z; with `extras`, colours or normals may follow."""
         width = min(int(self.sizes[0]), 3) if len(self.sizes) else 2
@@ -90,10 +95,11 @@ class Table:
 class TextStream:
     """The lines of a text, without comments and blank lines."""
 
-    def __init__(self, text: str, first_line: int = 1) -> None:
+    def __init__(self, text: str, first_line: int = 1, comment: re.Pattern[str] = _COMMENT) -> None:
+        """Of what `comment` matches, only its first group stays."""
         lines = text.replace("\x1a", "").replace("\ufeff", "").split("\n")
         if any(mark in text for mark in ("#", "//", "%", "!")):
-            lines = [_COMMENT.sub(r"\1", line) for line in lines]
+            lines = [comment.sub(r"\1", line) for line in lines]
         self.lines = [n for n, line in enumerate(lines, first_line) if line and not line.isspace()]
         self.texts = [lines[number - first_line].strip() for number in self.lines]
         self._next = 0
@@ -103,12 +109,20 @@ class TextStream:
         """The next line, or nothing at the end."""
         return self.texts[self._next] if self._next < len(self.texts) else ""
 
-    def line(self) -> str:
+    def expect_line_start(self) -> None:
         if len(self._spare):
-            raise InputError(f"line {self.lines[self._next - 1]}: more numbers than were announced")
+            raise InputError(f"line {self.line_number}: more numbers than were announced")
+
+    def line(self) -> str:
+        self.expect_line_start()
         text = self.peek()
         self._next += bool(text)
         return text
+
+    @property
+    def line_number(self) -> int:
+        """Of the line that was read last."""
+        return self.lines[self._next - 1] if self._next else 0
 
     def table(self, count: int, what: str) -> Table:
         if not 0 <= count <= len(self.texts) - self._next:

@@ -1,23 +1,41 @@
-"""Reading VTK's XML files: text, base64 or appended, plain or compressed."""
+"""Reading VTK's XML files: text, base64 or appended, plain or compressed, whole or in pieces.
+
+meshio reads no PolyData, strips or arrays of text, and unpacks data without a limit.
+"""
 
 import base64
 import binascii
 import re
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshgen.arrays import whole
-from meshgen.formats.contents import BOUNDARY_PREFIX, Contents
+from meshgen.arrays import Ints, whole
+from meshgen.formats.contents import Contents
+from meshgen.formats.source import Source
 from meshgen.formats.streams import BinaryStream, TextStream, cell_count, numbers_in, vertex_count
-from meshgen.formats.vtk import POLYGON, sizes_between, surface_cells
+from meshgen.formats.vtk_grid import (
+    POLYGON,
+    POLYLINE,
+    STRIP,
+    VERTEX,
+    Grid,
+    contents_of,
+    joined,
+    sizes_between,
+)
 from vemcommon.errors import InputError
-from vemcommon.files import MAX_FILE_BYTES, decode, inflate
+from vemcommon.files import MAX_FILE_BYTES, blaming, decode, inflate
 
-_KINDS = {"Float32": "f4", "Float64": "f8"} | {
+# The groups of cells in the order in which cell data count them; "Cells" list their own types.
+_GROUPS = {"Cells": None, "Verts": VERTEX, "Lines": POLYLINE, "Polys": POLYGON, "Strips": STRIP}
+_KINDS = {"Float32": "f4", "Float64": "f8", "String": "u1", "Bit": "u1"} | {
     f"{name}{8 * size}": f"{name[0].lower()}{size}"
     for name in ("Int", "UInt")
     for size in (1, 2, 4, 8)
@@ -38,16 +56,22 @@ def _from_base64(text: bytes) -> bytes:
         raise InputError(f"an array's base64 text is damaged ({error})") from None
 
 
-@dataclass(frozen=True)
+def _count(element: Element, key: str, default: str = "") -> int:
+    return numbers_in(element.get(key, default), 1, key)[0]
+
+
+@dataclass
 class _Document:
     root: Element
     appended: bytes
     appended_is_raw: bool
+    budget: int  # the bytes that may still be unpacked
 
     def array(self, element: Element | None, what: str) -> NDArray[Any]:
         if element is None:
             raise InputError(f"the file has no {what}")
-        layout, text = element.get("format", "ascii"), element.text or ""
+        layout = element.get("format", "ascii")
+        text = " ".join([element.text or "", *(key.tail or "" for key in element)])
         if layout == "ascii":
             try:
                 return TextStream(text).rest().values
@@ -61,13 +85,15 @@ class _Document:
     def _stream(self, data: bytes) -> BinaryStream:
         return BinaryStream(data, ">" if self.root.get("byte_order") == "BigEndian" else "<")
 
-    def _appended(self, element: Element) -> bytes:
-        def offset(array: Element) -> int:
-            return numbers_in(array.get("offset", "0"), 1, "an offset")[0]
+    @cached_property
+    def _offsets(self) -> list[int]:
+        arrays = (element for element in self.root.iter() if "offset" in element.attrib)
+        return sorted({len(self.appended), *(_count(array, "offset") for array in arrays)})
 
-        start = offset(element)
-        later = (offset(other) for other in self.root.iter("DataArray") if offset(other) > start)
-        data = self.appended[start : min(later, default=len(self.appended))]
+    def _appended(self, element: Element) -> bytes:
+        start = _count(element, "offset", "0")
+        later = min(bisect_right(self._offsets, start), len(self._offsets) - 1)
+        data = self.appended[start : self._offsets[later]]
         return data if self.appended_is_raw else _from_base64(data)
 
     def _unpack(self, encoded: bytes, what: str) -> bytes:
@@ -85,39 +111,94 @@ class _Document:
         if compressor != "vtkZLibDataCompressor":
             raise InputError(f"{compressor[:40]} cannot be read; save with zlib or no compression")
         blocks, block_size, _ = counts(3)
-        if not 0 <= blocks * block_size <= MAX_FILE_BYTES:
+        if not 0 <= blocks * block_size <= self.budget:
             raise InputError(
                 f"the {what} unpack to more than the limit of {MAX_FILE_BYTES:,} bytes"
             )
-        return b"".join(inflate(take(size), block_size) for size in counts(blocks))
+        unpacked = b"".join(inflate(take(size), block_size) for size in counts(blocks))
+        self.budget -= len(unpacked)
+        return unpacked
 
-    def piece(self, piece: Element) -> Contents:
-        count = vertex_count(numbers_in(piece.get("NumberOfPoints", ""), 1, "NumberOfPoints")[0])
-        is_grid = piece.find("Cells") is not None
-        group, key = ("Cells", "NumberOfCells") if is_grid else ("Polys", "NumberOfPolys")
-        cells = cell_count(numbers_in(piece.get(key, ""), 1, key)[0])
-        points = self.array(piece.find("Points/DataArray"), "points").astype(float)
+    def _rows(self, element: Element, count: int | None) -> NDArray[Any]:
+        values, width = self.array(element, "values"), _count(element, "NumberOfComponents", "1")
+        if element.get("type") == "String":
+            text = whole(values).astype(np.uint8).tobytes().decode(errors="replace")
+            values = np.array(text.split("\0")[:-1], object)
+        elif element.get("type") == "Bit" and element.get("format", "ascii") != "ascii":
+            values = np.unpackbits(values.astype(np.uint8))[
+                : None if count is None else count * width
+            ]
+        rows = len(values) // max(width, 1) if count is None else count
+        if not 0 < width <= 1_000_000 or len(values) != rows * width:
+            raise InputError(f"its {len(values):,} values do not make {rows:,} rows of {width:,}")
+        return values.reshape(rows, width) if width > 1 else values
+
+    def arrays(
+        self, parent: Element, path: str, count: int | None, notes: list[str]
+    ) -> dict[str, NDArray[Any]]:
+        """The named arrays, with `count` rows. The mesh opens without those that are damaged."""
+        found = {}
+        for element in parent.findall(f"{path}/*[@Name]"):
+            try:
+                found[element.attrib["Name"]] = self._rows(element, count)
+            except InputError as error:
+                notes.append(f"skipped the array {element.attrib['Name'][:40]!r}: {error}")
+        return found
+
+    def _cells(self, piece: Element) -> Iterator[tuple[Ints, Ints, Ints]]:
+        def numbers(group: str, name: str) -> Ints:
+            return whole(self.array(piece.find(f"{group}/DataArray[@Name='{name}']"), name))
+
+        yield (np.empty(0, np.int64),) * 3
+        for group, kind in _GROUPS.items():
+            if count := cell_count(_count(piece, f"NumberOf{group}", "0")):
+                indices = numbers(group, "connectivity")
+                sizes = sizes_between(np.append(0, numbers(group, "offsets")), len(indices))
+                if len(sizes) != count:
+                    raise InputError(f"{count:,} cells are announced, but {len(sizes):,} given")
+                yield sizes, indices, np.full(count, kind) if kind else numbers(group, "types")
+
+    def _piece(self, piece: Element) -> Grid:
+        count = vertex_count(_count(piece, "NumberOfPoints"))
+        sizes, indices, types = map(np.concatenate, zip(*self._cells(piece), strict=True))
+        points = self.array(piece.find("Points/DataArray"), "points") if count else np.empty(0)
         if len(points) not in (2 * count, 3 * count):
             raise InputError(
                 f"{count:,} points are announced, but {len(points):,} coordinates given"
             )
-
-        def numbers(name: str) -> NDArray[Any]:
-            return whole(self.array(piece.find(f"{group}/DataArray[@Name='{name}']"), name))
-
-        indices = numbers("connectivity")
-        sizes = sizes_between(np.append(0, numbers("offsets")), len(indices))
-        if len(sizes) != cells:
-            raise InputError(f"{cells:,} cells are announced, but {len(sizes):,} given")
-        if ((indices < 0) | (indices >= count)).any():
-            raise InputError("a cell names a vertex that does not exist")
-        points = points.reshape(count, 2 if len(points) < 3 * count else 3)
+        points = points.astype(float).reshape(count, 2 if len(points) < 3 * count else 3)
         points = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
-        types = numbers("types") if is_grid else np.full(cells, POLYGON)
-        return surface_cells(points, sizes, indices, types)
+        notes: list[str] = []
+        point_data = self.arrays(piece, "PointData", count, notes)
+        cell_data = self.arrays(piece, "CellData", len(sizes), notes)
+        return Grid(points, sizes, indices, types, point_data, cell_data, notes=tuple(notes))
+
+    def pieces(self) -> list[Element]:
+        if not (pieces := self.root.findall("*/Piece")):
+            raise InputError("the file has no Piece of a mesh")
+        return pieces
+
+    def grid(self) -> Grid:
+        grid = joined([self._piece(piece) for piece in self.pieces()])
+        notes = list(grid.notes)
+        field_data = self.arrays(self.root, "*/FieldData", None, notes)
+        return replace(grid, field_data=field_data, notes=tuple(notes))
 
 
-def _parse(data: bytes) -> _Document:
+def parse_xml(data: bytes) -> Element:
+    # The declaration may name an encoding that an editor has since changed.
+    text = re.sub(r"<\?xml[^<>]*>", "", decode(data), count=1).rstrip("\x1a")
+    # XDMF files begin with an empty DOCTYPE.
+    text = re.sub(r"<!DOCTYPE[^<>\[]{0,200}(\[\s*\]\s*)?>", "", text, count=1)
+    if "<!DOCTYPE" in text:
+        raise InputError("the entities of a DOCTYPE are not expanded; write their values in place")
+    try:
+        return fromstring(text)
+    except ParseError as error:
+        raise InputError(f"the XML is damaged: {error}") from None
+
+
+def _parse(data: bytes, budget: int = MAX_FILE_BYTES) -> _Document:
     appended, is_raw = b"", False
     if (start := data.find(b"<AppendedData")) >= 0:
         tag, _, appended = data[start:].partition(b"_")
@@ -125,33 +206,19 @@ def _parse(data: bytes) -> _Document:
         if not is_raw:
             appended = appended.partition(b"<")[0]
         data = data[:start] + b"</VTKFile>"
-    # The declaration may name an encoding that an editor has since changed.
-    text = re.sub(r"<\?xml[^<>]*>", "", decode(data), count=1).rstrip("\x1a")
-    if "<!DOCTYPE" in text:
-        raise InputError("a VTK file has no DOCTYPE, and its entities are not expanded")
-    try:
-        return _Document(fromstring(text), appended, is_raw)
-    except ParseError as error:
-        raise InputError(f"the XML is damaged: {error}") from None
+    return _Document(parse_xml(data), appended, is_raw, budget)
 
 
 def read_vtu(data: bytes) -> Contents:
-    document = _parse(data)
-    pieces = [document.piece(piece) for piece in document.root.findall("*/Piece")]
-    if not pieces:
-        raise InputError("the file has no Piece of a mesh")
-    starts = np.cumsum([0] + [len(piece.points) for piece in pieces])
-    names = {}
-    for element in document.root.findall("*/FieldData/DataArray"):
-        if (label := element.get("Name", "")).startswith(BOUNDARY_PREFIX):
-            ends = whole(document.array(element, "boundary edges"))
-            if len(ends) % 2:
-                raise InputError(f"{label!r} does not list pairs of vertices")
-            names[label.removeprefix(BOUNDARY_PREFIX)] = ends.reshape(-1, 2)
-    return replace(
-        max(pieces, key=lambda piece: piece.notes),
-        points=np.vstack([piece.points for piece in pieces]),
-        sizes=np.concatenate([piece.sizes for piece in pieces]),
-        indices=np.concatenate([p.indices + at for p, at in zip(pieces, starts, strict=False)]),
-        boundaries=names,
-    )
+    return contents_of(_parse(data).grid())
+
+
+def read_pvtu(source: Source) -> Contents:
+    """The pieces that a parallel run wrote, as one mesh."""
+    grids, budget = [], MAX_FILE_BYTES
+    for piece in _parse(source.data).pieces():
+        data = source.read(name := piece.get("Source", ""))
+        with blaming(name):
+            grids.append((document := _parse(data, budget)).grid())
+        budget = document.budget
+    return contents_of(joined(grids))
