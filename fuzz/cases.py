@@ -10,7 +10,7 @@ from fuzz import expressions
 from fuzz.harness import fuzz
 from meshgen.mesh import Mesh
 from vemsolve.cases.load import load_case
-from vemsolve.cases.problem import make_problem
+from vemsolve.cases.posing import make_problem
 from vemsolve.cases.readings import check_readings
 
 ROOT = Path(__file__).parents[1]
@@ -34,7 +34,7 @@ def target(path: Path, mesh: Mesh, data: bytes) -> None:
 
 
 if __name__ == "__main__":
-    patterns = ("examples/*.yaml", "vemsolve/cases/starters/*.yaml", "tests/data/*.yaml")
+    patterns = ("examples/*.yaml", "vemsolve/problems/*/starter.yaml", "tests/data/*.yaml")
     files = sorted(file for pattern in patterns for file in ROOT.glob(pattern))
     # Without comments, where a mutation changes nothing.
     seeds = [

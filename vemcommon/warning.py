@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_collections: ContextVar[tuple[list[str], ...]] = ContextVar("collections", default=())
+# The open collections, and whether warnings are logged too.
+_state: ContextVar[tuple[tuple[list[str], ...], bool]] = ContextVar("state", default=((), True))
 
 
 def warn(sentence: str, logger: str = "vemsolve") -> None:
-    """Add a warning to every open collection, and log it unless one of them has it already."""
-    collections = _collections.get()
-    if not any(sentence in collection for collection in collections):
+    """Say that the answer being computed may be wrong.
+
+    The sentence is logged once, and kept in the solution's `warnings` and in its files.
+
+    Args:
+        sentence: The cause and the remedy.
+        logger: The name of the logger.
+    """
+    collections, logged = _state.get()
+    if logged and not any(sentence in collection for collection in collections):
         logging.getLogger(logger).warning("%s", sentence)
     for collection in collections:
         if sentence not in collection:
@@ -19,11 +27,12 @@ def warn(sentence: str, logger: str = "vemsolve") -> None:
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """A list that gains the warnings of the block, each once."""
+def collected_warnings(withheld: bool = False) -> Iterator[list[str]]:
+    """A list that gains the warnings of the block, each once. `withheld` ones go nowhere else."""
     collection: list[str] = []
-    token = _collections.set((*_collections.get(), collection))
+    outer, logged = ((), False) if withheld else _state.get()
+    token = _state.set(((*outer, collection), logged))
     try:
         yield collection
     finally:
-        _collections.reset(token)
+        _state.reset(token)

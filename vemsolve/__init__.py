@@ -1,27 +1,35 @@
 """Virtual element methods on polygonal meshes."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from vemcommon.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from vemcommon.warning import warn
     from vemsolve.cases.load import load_case
     from vemsolve.data import Exact
+    from vemsolve.drivers.adaptivity import Adaptivity, adapt
     from vemsolve.errors import InputError, SolveError
     from vemsolve.forms.assembly import assemble_matrix, assemble_vector, integrate
     from vemsolve.forms.conditions import Flux, Outflow, Periodic, Robin, Slip, Value, ZeroMean
     from vemsolve.forms.natural import point_load
     from vemsolve.forms.norms import error_norms
     from vemsolve.forms.terms import inner
+    from vemsolve.output.netcdf import load_dataset
     from vemsolve.output.plots import plot
     from vemsolve.output.result import Result, run
-    from vemsolve.output.storage import load_dataset, load_solution, save_solution, to_xarray
-    from vemsolve.problems.adaptivity import Adaptivity, Estimate, adapt
-    from vemsolve.problems.brinkman import Brinkman
-    from vemsolve.problems.control import BrinkmanControl
-    from vemsolve.problems.convection import ConvectionDiffusion
-    from vemsolve.problems.electrokinetics import StokesPoissonBoltzmann
-    from vemsolve.problems.flow import NavierStokes
-    from vemsolve.problems.solution import Solution
+    from vemsolve.output.storage import load_solution, save_solution, to_xarray
+    from vemsolve.problems.base import Problem
+    from vemsolve.problems.brinkman.problem import Brinkman
+    from vemsolve.problems.control.problem import BrinkmanControl
+    from vemsolve.problems.convection.problem import ConvectionDiffusion
+    from vemsolve.problems.declaration import Unknown, declare, parameter, setting
+    from vemsolve.problems.electrokinetics.problem import StokesPoissonBoltzmann
+    from vemsolve.problems.navier_stokes.problem import NavierStokes
+    from vemsolve.problems.solution import Estimate, Solution
+    from vemsolve.problems.symbols import Symbols
+    from vemsolve.problems.system import System
+    from vemsolve.regional import ByCell, ByRegion
     from vemsolve.solvers.api import Solver, free_dofs, solve, solve_nonlinear
     from vemsolve.spaces.field import Field
     from vemsolve.spaces.space import (
@@ -37,6 +45,8 @@ __all__ = [
     "Adaptivity",
     "Brinkman",
     "BrinkmanControl",
+    "ByCell",
+    "ByRegion",
     "ConvectionDiffusion",
     "Estimate",
     "Exact",
@@ -47,6 +57,7 @@ __all__ = [
     "NavierStokes",
     "Outflow",
     "Periodic",
+    "Problem",
     "Result",
     "Robin",
     "Slip",
@@ -54,12 +65,16 @@ __all__ = [
     "SolveError",
     "Solver",
     "StokesPoissonBoltzmann",
+    "Symbols",
+    "System",
+    "Unknown",
     "Value",
     "ZeroMean",
     "adapt",
     "assemble_matrix",
     "assemble_vector",
     "axisymmetric",
+    "declare",
     "discontinuous_space",
     "divergence_free_space",
     "error_norms",
@@ -69,56 +84,18 @@ __all__ = [
     "load_case",
     "load_dataset",
     "load_solution",
+    "parameter",
     "plot",
     "point_load",
     "run",
     "save_solution",
     "scalar_space",
+    "setting",
     "solve",
     "solve_nonlinear",
     "to_xarray",
     "vector_space",
+    "warn",
 ]
 
-# Names load on first use, so that the command line starts at once.
-_HOMES = {
-    "spaces.symmetry": ("axisymmetric",),
-    "forms.natural": ("point_load",),
-    "cases.load": ("load_case",),
-    "data": ("Exact",),
-    "errors": ("InputError", "SolveError"),
-    "forms.assembly": ("assemble_matrix", "assemble_vector", "integrate"),
-    "forms.conditions": ("Flux", "Outflow", "Periodic", "Robin", "Slip", "Value", "ZeroMean"),
-    "forms.norms": ("error_norms",),
-    "forms.terms": ("inner",),
-    "output.plots": ("plot",),
-    "output.result": ("Result", "run"),
-    "output.storage": ("load_dataset", "load_solution", "save_solution", "to_xarray"),
-    "problems.adaptivity": ("Adaptivity", "Estimate", "adapt"),
-    "problems.brinkman": ("Brinkman",),
-    "problems.control": ("BrinkmanControl",),
-    "problems.convection": ("ConvectionDiffusion",),
-    "problems.electrokinetics": ("StokesPoissonBoltzmann",),
-    "problems.flow": ("NavierStokes",),
-    "problems.solution": ("Solution",),
-    "solvers.api": ("Solver", "free_dofs", "solve", "solve_nonlinear"),
-    "spaces.field": ("Field",),
-    "spaces.space": (
-        "MixedSpace",
-        "discontinuous_space",
-        "divergence_free_space",
-        "scalar_space",
-        "vector_space",
-    ),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"vemsolve.{module}"), name)
-    raise AttributeError(f"module 'vemsolve' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__file__, __all__)

@@ -10,14 +10,13 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vemcommon.errors import InputError, unknown
+from vemcommon.errors import InputError
 from vemcommon.files import atomic_path
 from vemsolve.errors import SolveError
+from vemsolve.problems.registry import BUILT_IN
 
 if TYPE_CHECKING:
     from vemsolve.cases.case import Case
-
-_STARTERS = Path(__file__).parent / "cases" / "starters"
 
 
 def _load(arguments: argparse.Namespace) -> "tuple[Case, Path]":
@@ -37,7 +36,7 @@ def _load(arguments: argparse.Namespace) -> "tuple[Case, Path]":
                 level[section] = {}
             level = level[section]
         level[last] = read_yaml(text, f"--set {key}")[0]
-    case = load_case(arguments.case, overrides)
+    case = load_case(arguments.case, overrides, arguments.plugin)
     folder = arguments.output or Path(f"{arguments.case.stem}-{arguments.command}")
     check_writable(folder)
     return case, folder
@@ -53,7 +52,8 @@ def _run(arguments: argparse.Namespace) -> int:
         result = run(case)
         files = result.save(folder, pictures=arguments.pictures)
     if not arguments.quiet:
-        print(f"{report(result.summary)}\nWrote {folder}: {', '.join(file.name for file in files)}")
+        print(report(result.summary, case.definition.READINGS))
+        print(f"Wrote {folder}: {', '.join(file.name for file in files)}")
     return 0
 
 
@@ -64,23 +64,25 @@ def _study(arguments: argparse.Namespace) -> int:
         case, folder = _load(arguments)
         from vemsolve.output.study import save_study
 
-        markdown = save_study(case, folder)
+        markdown, files = save_study(case, folder)
     if not arguments.quiet:
-        files = "errors.nc, table.{csv,md,tex}, convergence.{pdf,png}"
-        print(f"{markdown}\nWrote {folder}: {files}")
+        print(f"{markdown}\nWrote {folder}: {', '.join(files)}")
     return 0
 
 
 def _new(arguments: argparse.Namespace) -> int:
-    problem, path = arguments.problem, arguments.output
-    if problem not in _problems():
-        if not problem.lower().endswith((".yaml", ".yml")):
-            raise unknown("problem", problem, _problems())
-        problem, path = "convection-diffusion", Path(problem)
+    from vemsolve.cases.starter import starter
+    from vemsolve.problems.registry import find_problem, load_plugins
+
+    name, path = arguments.problem or "", arguments.output
+    if name.lower().endswith((".yaml", ".yml")):
+        name, path = "", Path(name)
+    first = next(iter(load_plugins(arguments.plugin) or BUILT_IN))
+    text = starter(find_problem(name or first, arguments.plugin))
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; name another file with -o")
     with atomic_path(path) as temporary:
-        temporary.write_bytes((_STARTERS / f"{problem}.yaml").read_bytes())
+        temporary.write_text(text, encoding="utf-8")
     print(f"Wrote {path}. Solve it with `vemsolve run`, or measure rates with `vemsolve study`.")
     return 0
 
@@ -88,7 +90,7 @@ def _new(arguments: argparse.Namespace) -> int:
 def _schema(arguments: argparse.Namespace) -> int:
     from vemsolve.cases.editors import json_schema
 
-    text = json.dumps(json_schema(), indent=1) + "\n"
+    text = json.dumps(json_schema(arguments.plugin), indent=1) + "\n"
     if arguments.output is None:
         sys.stdout.write(text)
     else:
@@ -103,10 +105,6 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     targets = list(takewhile(lambda word: not word.startswith("-"), arguments.others))
     extra = [word for word in arguments.others[len(targets) :] if word != "--"]
     return reproduce(targets, arguments.cores, arguments.output, extra)
-
-
-def _problems() -> list[str]:
-    return sorted(path.stem for path in _STARTERS.glob("*.yaml"))
 
 
 def _cores(text: str) -> int:
@@ -139,10 +137,10 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     new = command(_new, "write a commented case file to start from", "default: case.yaml")
-    new.add_argument("problem", nargs="?", metavar="PROBLEM", help=", ".join(_problems()))
-    new.set_defaults(problem="convection-diffusion", output=Path("case.yaml"))
+    new.add_argument("problem", nargs="?", metavar="PROBLEM", help=", ".join(BUILT_IN))
+    new.set_defaults(output=Path("case.yaml"))
     run = command(_run, "solve a case; save its summary, fields and pictures", "default: CASE-run")
-    study = command(_study, "solve a case on finer and finer meshes", "default: CASE-study")
+    study = command(_study, "solve a case for many meshes, orders or values", "default: CASE-study")
     for sub in (run, study):
         sub.add_argument("case", type=Path, metavar="CASE.yaml")
         sub.add_argument(
@@ -154,7 +152,17 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("-q", "--quiet", action="store_true", help="show only warnings and errors")
     run.add_argument("--no-pictures", dest="pictures", action="store_false", help="draw nothing")
-    command(_schema, "print the schema of case files, for editors", "default: standard output")
+    schema = command(
+        _schema, "print the case files' schema for editors", "default: standard output"
+    )
+    for sub in (new, run, study, schema):
+        sub.add_argument(
+            "--plugin",
+            action="append",
+            default=[],
+            metavar="FILE.py",
+            help="run this Python file, which defines a problem of your own; may be repeated",
+        )
     reproduce = command(
         _reproduce,
         "regenerate the papers' tables, figures and verdicts",

@@ -1,5 +1,6 @@
 """Coefficients, loads and boundary values: numbers or functions of x and y."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -7,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from meshgen.mesh import Mesh
 from vemsolve.errors import InputError
 
 FloatArray: TypeAlias = NDArray[Any]  # NumPy's stubs cannot follow float types through arithmetic
@@ -14,14 +16,21 @@ IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
 Shape: TypeAlias = tuple[int, ...]
 Data: TypeAlias = "float | Callable[..., Any] | Sequence[Data] | FloatArray"
-Requirement: TypeAlias = Literal["finite", "positive", "non-negative", "semidefinite", "a number"]
+Requirement: TypeAlias = Literal[
+    "finite", "positive", "non-negative", "definite", "semidefinite", "a number"
+]
 
 _SHAPE_NAMES: dict[Shape, str] = {(): "a scalar", (2,): "a vector of 2", (2, 2): "a 2 × 2 matrix"}
 
 
 @dataclass(frozen=True)
 class Exact:
-    """A known field to measure errors against; gradient[i][j] is d value_i / d x_j."""
+    """A known field to measure errors against.
+
+    Args:
+        value: The field.
+        gradient: Its gradient, for the H¹ error; of a vector, `gradient[i][j]` is ∂u_i/∂x_j.
+    """
 
     value: Data
     gradient: "Data | None" = None
@@ -43,6 +52,36 @@ class CellData:
         if cells is None:
             cells = self.locate(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
         return self.function(x, y, np.broadcast_to(cells, x.shape))
+
+
+class MeshData(ABC):
+    """Data that take a mesh to become values, and so outlast its refinement."""
+
+    _last: "tuple[Mesh, Data] | None" = None
+
+    @abstractmethod
+    def _on(self, mesh: Mesh) -> Data: ...
+
+    def on(self, mesh: Mesh) -> Data:
+        if self._last is None or self._last[0] is not mesh:
+            self._last = mesh, self._on(mesh)
+        return self._last[1]
+
+    def __call__(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        raise InputError("data by region or by cell have values only on a mesh: use data.on(mesh)")
+
+
+def bound_to(data: Any, mesh: Mesh) -> Any:
+    """The data with their values on this mesh; the very same data if they need no mesh."""
+    if isinstance(data, MeshData):
+        return data.on(mesh)
+    return [bound_to(entry, mesh) for entry in data] if _needs_mesh(data) else data
+
+
+def _needs_mesh(data: Data) -> bool:
+    if isinstance(data, list | tuple):
+        return any(map(_needs_mesh, data))
+    return isinstance(data, MeshData)
 
 
 def is_constant(data: Data) -> bool:
@@ -101,24 +140,59 @@ def checked(name: str, data: Data, *shapes: Shape, require: Requirement = "finit
             constant = np.zeros(shapes[0])
         _check_shape(name, constant.shape, shapes)
         if _violations(constant, constant.ndim, require).any():
-            raise InputError(f"{name} must be {_wording(require)}, but is {constant.tolist()}")
+            wanted = _wording(require, constant.ndim)
+            raise InputError(f"{name} must be {wanted}, but is {constant.tolist()}")
         return constant.tolist()
+    if (earlier := _check_of(data)) and earlier.name == name:
+        data = earlier.data
+    check = _Check(name, data, shapes, require)
+    return _LaterCheck(check) if _needs_mesh(data) else like(data, check)
 
-    def function(x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
+
+@dataclass(frozen=True, eq=False)
+class _Check:
+    name: str
+    data: Data
+    shapes: tuple[Shape, ...]
+    require: Requirement
+
+    def __call__(self, x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
+        x, y = np.asarray(x), np.asarray(y)
         with np.errstate(all="ignore"):
-            values = evaluate(data, x, y, cells)
+            values = evaluate(self.data, x, y, cells)
         rank = values.ndim - x.ndim
-        _check_shape(name, values.shape[:rank], shapes)
-        bad = _violations(values, rank, require)
+        _check_shape(self.name, values.shape[:rank], self.shapes)
+        bad = _violations(values, rank, self.require)
         if bad.any():
             at = tuple(np.argwhere(bad)[0])
             raise InputError(
-                f"{name} must be {_wording(require)}, but is {values[..., *at].tolist()} "
-                f"at x = {x[at]:.6g}, y = {y[at]:.6g}"
+                f"{self.name} must be {_wording(self.require, rank)}, but is "
+                f"{values[..., *at].tolist()} at x = {x[at]:.6g}, y = {y[at]:.6g}"
             )
         return values
 
-    return like(data, function)
+
+@dataclass(eq=False)
+class _LaterCheck(MeshData):
+    check: _Check
+
+    def _on(self, mesh: Mesh) -> Data:
+        check = self.check
+        try:
+            data = bound_to(check.data, mesh)
+        except InputError as error:
+            raise InputError(f"{check.name} has no value on this mesh: {error}") from None
+        return checked(check.name, data, *check.shapes, require=check.require)
+
+
+def unchecked(data: Data) -> Data:
+    """The data as they were given, before any `checked`."""
+    return unchecked(check.data) if (check := _check_of(data)) else data
+
+
+def _check_of(data: Data) -> _Check | None:
+    check = data.function if isinstance(data, CellData) else getattr(data, "check", data)
+    return check if isinstance(check, _Check) else None
 
 
 def like(data: Data, function: Callable[..., FloatArray]) -> Data:
@@ -136,22 +210,26 @@ def _check_shape(name: str, shape: Shape, allowed: Sequence[Shape]) -> None:
         raise InputError(f"{name} must be {wanted}, not {_SHAPE_NAMES.get(shape, shape)}")
 
 
-def _wording(require: Requirement) -> str:
-    if require == "semidefinite":
-        return "finite, symmetric and positive semidefinite"
+def _wording(require: Requirement, rank: int) -> str:
+    if require == "definite" and rank == 0:
+        return "finite and positive"
+    if require.endswith("definite"):
+        return f"finite, symmetric and positive {require}"
     return require if require in ("finite", "a number") else f"finite and {require}"
 
 
 def _violations(values: FloatArray, rank: int, require: Requirement) -> BoolArray:
     """For each point, whether the value there breaks the requirement."""
     good = ~np.isnan(values) if require == "a number" else np.isfinite(values)
-    if require == "positive":
+    if require == "positive" or (require == "definite" and rank == 0):
         good &= values > 0
     elif require == "non-negative" or (require == "semidefinite" and rank == 0):
         good &= values >= 0
-    elif require == "semidefinite" and good.all():
+    elif require.endswith("definite") and good.all():
         (a, b), (c, d) = values
         slack = 1e-12 * (abs(a) + abs(d))
         least_eigenvalue = (a + d) / 2 - np.hypot((a - d) / 2, b)
         good &= (abs(b - c) <= slack) & (least_eigenvalue >= -slack)
+        if require == "definite":
+            good &= (a > 0) & (a * d > b * c)
     return ~np.asarray(good.all(axis=tuple(range(rank))) if rank else good)

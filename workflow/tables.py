@@ -65,7 +65,10 @@ def _columns(name: str, dataset: xr.Dataset, task: Mapping[str, Any]) -> Iterato
         cells = [label["h"] or value for label, value in zip(task["labels"], cells, strict=True)]
     heading = _HEADINGS.get(name, name)
     if is_error:
-        heading = Math(task["symbols"].get(name) or error_label(name).latex, error_words(name))
+        heading = Math(
+            task["symbols"].get(name) or error_label(name, dataset.attrs["fields"]).latex,
+            error_words(name),
+        )
     elif name in task["symbols"]:
         heading = Math(task["symbols"][name], name)
     style = ".3e" if is_error else _FORMATS.get(name, _FORMATS.get(name.split("_")[-1], ".4g"))

@@ -9,7 +9,7 @@ import meshgen
 from benchmarks.workers.timing import Record, serve, timed
 from vemsolve import Field, StokesPoissonBoltzmann, load_case
 from vemsolve.cases.case import Case
-from vemsolve.cases.problem import make_problem
+from vemsolve.cases.posing import make_problem
 from vemsolve.problems.solution import Stopwatch
 from vemsolve.solvers.system import ConstrainedSolver
 from workflow.taylor_hood.iteration import System

@@ -11,11 +11,10 @@ from vemsolve.cases import schema
 from vemsolve.cases.document import read_yaml
 from vemsolve.cases.editors import json_schema
 from vemsolve.cases.load import load_case
-from vemsolve.cases.problem import PROBLEMS
 from vemsolve.spaces.space import MAX_ORDER
 
 ROOT = Path(__file__).parents[2]
-SHIPPED = sorted([*ROOT.glob("examples/*.yaml"), *ROOT.glob("vemsolve/cases/starters/*.yaml")])
+SHIPPED = sorted([*ROOT.glob("examples/*.yaml"), *ROOT.glob("vemsolve/problems/*/starter.yaml")])
 CLEAN = """\
 problem: convection-diffusion
 title: Côte
@@ -110,7 +109,7 @@ BOMB = "".join(f"k{n + 1}: &k{n + 1} [{', '.join([f'*k{n}'] * 9)}]\n" for n in r
         (CLEAN + "constants: {a-b: 1}", "letters, digits"),
         (CLEAN + "probes: [[x, 0]]", "cannot depend on x or y"),
         (CLEAN + "probes: [0.5, 0.5]", r"probes\[0\]: expected a pair"),
-        (CLEAN + "fluxes: {out: right}", "no velocity"),
+        (CLEAN + "forces: {out: right}", "reports no forces"),
         (CLEAN + "boundary: [{where: all, velocity: [0, 0]}]", "unknown key 'velocity'"),
         (CLEAN + "boundary: [{where: all, solution: {flx: 1}}]", "did you mean 'flux'"),
         (CLEAN + "boundary: [{where: 'x <', solution: 0}]", r"boundary\[0\].where: .*missing"),
@@ -180,9 +179,3 @@ def test_the_schema_accepts_the_shipped_cases_and_refuses_a_misspelt_key():
 def test_the_schema_offers_what_the_solvers_take():
     assert schema.MAX_ORDER == MAX_ORDER
     assert set(schema.Family.__args__) == set(FAMILIES)
-    for name, model in schema.CASE_FILES.items():
-        fields = model.model_fields
-        method = fields["method"].annotation.__args__[0]
-        offered = {*fields["parameters"].annotation.model_fields, *method.model_fields}
-        taken = {field for field in PROBLEMS[name].__dataclass_fields__ if field.islower()}
-        assert offered == taken - {"source", "boundary", "exact"}

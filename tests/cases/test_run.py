@@ -131,7 +131,10 @@ def test_a_study_of_files_runs_from_coarse_to_fine(case, tmp_path):
         meshgen.write(meshgen.triangles(size), tmp_path / f"{size}_{size}.npz")
     study = {"file": ["4_4.npz", "2_2.npz"], "order": 1}
     runs = run_study(case(exact={"solution": "x^2"}, study=study))
-    assert [(name, run["cells"]) for name, run in runs] == [("2_2.npz", 8), ("4_4.npz", 32)]
+    assert [(labels["mesh"], run["cells"]) for labels, run in runs] == [
+        ("2_2.npz", 8),
+        ("4_4.npz", 32),
+    ]
 
 
 @pytest.mark.parametrize(

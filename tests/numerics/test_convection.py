@@ -6,8 +6,8 @@ import meshgen
 import vemsolve as vs
 from tests.numerics import manufactured as mms
 from tests.numerics.manufactured import x, y
+from vemsolve.drivers.adaptivity import dorfler
 from vemsolve.forms.subdivision import resolve_layers
-from vemsolve.problems.adaptivity import dorfler
 
 SMOOTH = sp.sin(sp.pi * x) * sp.sin(sp.pi * y)
 FRONT = x * (1 - x) * y * (1 - y) * (1 - sp.tanh((0.5 - x) * 30))

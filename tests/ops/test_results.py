@@ -7,7 +7,7 @@ import xarray as xr
 
 from checks.common import Failure
 from checks.results import require_same
-from vemsolve.output.storage import save_dataset
+from vemsolve.output.netcdf import save_dataset
 
 
 def results(folder, error=1e-4, seconds=1.0, verdict="confirmed", markdown="1.00e-4"):

@@ -9,17 +9,17 @@ import xarray as xr
 import meshgen
 import vemsolve
 from vemsolve import InputError, load_dataset, load_solution, save_solution
-from vemsolve.output.result import save_vtu
-from vemsolve.output.storage import save_dataset
+from vemsolve.output.netcdf import save_dataset
+from vemsolve.problems.registry import find_problem
 
 ROOT = Path(__file__).parents[2]
-DATA, STARTERS = ROOT / "tests/data", ROOT / "vemsolve/cases/starters"
+DATA = ROOT / "tests/data"
 POINTS = np.random.default_rng(0).random((2, 200))
 
 
 def solved(problem, **overrides):
     mesh = {"family": "voronoi", "cells": 12, "boundaries": {"côté / 1": "x < 0.3"}}
-    return vemsolve.run(STARTERS / f"{problem}.yaml", mesh=mesh, **overrides)
+    return vemsolve.run(find_problem(problem).STARTER, mesh=mesh, **overrides)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,8 @@ def test_a_stored_solution_is_the_same_solution(tmp_path, problem, overrides):
     for name in solution.mesh.boundaries:
         assert np.array_equal(loaded.mesh.select(name), solution.mesh.select(name))
     assert (loaded.unknowns, loaded.diagnostics) == (solution.unknowns, solution.diagnostics)
-    assert np.array_equal(loaded.edge_forces, solution.edge_forces)
+    np.testing.assert_equal(dict(loaded.edge_values), dict(solution.edge_values))
+    assert loaded.warnings == solution.warnings
 
 
 def test_files_of_format_version_1_still_open():
@@ -65,7 +66,7 @@ def test_other_programs_read_the_fields(tmp_path):
         speed = plain["velocity"].sel(component="x")
         np.testing.assert_allclose(speed, 6 * plain.y * (1 - plain.y), atol=1e-11)
         np.testing.assert_allclose(plain["pressure_mean"], 1 - 2 * plain.cell_x, atol=1e-11)
-    save_vtu(solution, tmp_path / "flow.vtu")
+    vemsolve.save_solution(solution, tmp_path / "flow.vtu")
     grid = meshio.read(tmp_path / "flow.vtu")
     assert [(block.type, len(block)) for block in grid.cells] == [("polygon", 4)]
     np.testing.assert_allclose(grid.point_data["pressure"], 1 - 2 * grid.points[:, 0], atol=1e-11)
@@ -98,9 +99,9 @@ def test_newer_foreign_and_damaged_files_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"file\.nc"):
         load_solution(path)
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     for load in (load_solution, load_dataset):
-        with pytest.raises(InputError, match="version 2 is newer"):
+        with pytest.raises(InputError, match="version 3 is newer"):
             load(path)
     with pytest.raises(InputError, match="not a vemsolve solution"):
         load_solution(DATA / "errors.nc")

@@ -14,7 +14,17 @@ ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 NUMERICS = [
     f"vemsolve.{name}"
-    for name in ("errors", "data", "samples", "spaces", "forms", "solvers", "problems")
+    for name in (
+        "errors",
+        "data",
+        "samples",
+        "regional",
+        "spaces",
+        "forms",
+        "solvers",
+        "problems",
+        "drivers",
+    )
 ]
 LAYERS = [
     "vemcommon",

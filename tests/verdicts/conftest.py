@@ -1,7 +1,7 @@
 import pytest
 
 from tests.workflow.conftest import build, edit, paper
-from vemsolve.output.storage import load_dataset
+from vemsolve.output.netcdf import load_dataset
 from workflow.planning.sources import Sources
 from workflow.spec.paper import load_paper
 from workflow.verdicts.judge import assess

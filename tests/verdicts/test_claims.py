@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from vemsolve import InputError
-from vemsolve.output.storage import load_dataset
-from vemsolve.problems.convection import ConvectionDiffusion
+from vemsolve.output.netcdf import load_dataset
+from vemsolve.problems.convection.problem import ConvectionDiffusion
 from workflow.spec.paper import load_paper
 from workflow.verdicts.findings import claims_table
 from workflow.verdicts.judge import assess

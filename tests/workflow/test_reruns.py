@@ -39,8 +39,8 @@ def changed(plan, module, tmp_path, monkeypatch):
     ("module", "expected"),
     [
         ("vemsolve/output/style.py", lambda key: key[0] == "figure"),
-        ("vemsolve/problems/control.py", lambda key: key[:2] == ("solve", "brinkman")),
-        ("vemsolve/problems/adaptivity.py", lambda key: key[:2] == ("solve", "convection")),
+        ("vemsolve/problems/control/problem.py", lambda key: key[:2] == ("solve", "brinkman")),
+        ("vemsolve/drivers/adaptivity.py", lambda key: key[:2] == ("solve", "convection")),
         (
             "meshgen/generators/tessellation/generator.py",
             lambda key: key[0] == "mesh" and "voronoi" in key[1],

@@ -10,10 +10,22 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
+from typing import Any
 
 import numpy as np
 
 from vemcommon.expression.operations import KERNELS
+
+
+def _operators(sign: str) -> tuple[Callable[[Node, Any], Node], Callable[[Node, Any], Node]]:
+    def forward(node: Node, other: Any) -> Node:
+        return NotImplemented if isinstance(other, np.ndarray) else apply(sign, node, other)
+
+    return forward, lambda node, other: apply(sign, other, node)
+
+
+def _function(name: str) -> Callable[[Node], Node]:
+    return lambda node: apply(name, node)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,39 +46,24 @@ class Node:
         parts = [f"{self.operation} {self.value!r} ".encode(), *(n.digest for n in self.operands)]
         object.__setattr__(self, "digest", blake2b(b"".join(parts), digest_size=16).digest())
 
-    def __add__(self, other: Node | float) -> Node:
-        return apply("+", self, other)
-
-    def __radd__(self, other: float) -> Node:
-        return apply("+", other, self)
-
-    def __sub__(self, other: Node | float) -> Node:
-        return apply("-", self, other)
-
-    def __rsub__(self, other: float) -> Node:
-        return apply("-", other, self)
-
-    def __mul__(self, other: Node | float) -> Node:
-        return apply("*", self, other)
-
-    def __rmul__(self, other: float) -> Node:
-        return apply("*", other, self)
-
-    def __truediv__(self, other: Node | float) -> Node:
-        return apply("/", self, other)
-
-    def __rtruediv__(self, other: float) -> Node:
-        return apply("/", other, self)
-
-    def __pow__(self, other: Node | float) -> Node:
-        return apply("^", self, other)
-
-    def __neg__(self) -> Node:
-        return apply("negative", self)
+    # With these, nodes serve as the scalars of NumPy's object arrays and functions.
+    __add__, __radd__ = _operators("+")
+    __sub__, __rsub__ = _operators("-")
+    __mul__, __rmul__ = _operators("*")
+    __truediv__, __rtruediv__ = _operators("/")
+    __pow__, __rpow__ = _operators("^")
+    __neg__, __abs__, arctan = map(_function, ("negative", "abs", "atan"))
+    sqrt, exp, log = map(_function, ("sqrt", "exp", "log"))
+    sin, cos, tan = map(_function, ("sin", "cos", "tan"))
+    sinh, cosh, tanh = map(_function, ("sinh", "cosh", "tanh"))
 
 
 def number(value: float) -> Node:
     return Node("number", value=float(value) + 0.0)  # the sum turns -0.0 into 0.0
+
+
+def as_node(value: Node | float) -> Node:
+    return value if isinstance(value, Node) else number(value)
 
 
 X, Y, ZERO, ONE = Node("x"), Node("y"), number(0), number(1)
@@ -74,7 +71,7 @@ X, Y, ZERO, ONE = Node("x"), Node("y"), number(0), number(1)
 
 def apply(operation: str, *arguments: Node | float) -> Node:
     """The node for an operation, or its value where that is already known."""
-    operands = tuple(a if isinstance(a, Node) else number(a) for a in arguments)
+    operands = tuple(map(as_node, arguments))
     if all(operand.value is not None for operand in operands):
         result = np.empty(1)
         with np.errstate(all="ignore"):

@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from vemcommon.expression.tree import Node
+from vemsolve.cases.boundaries import Boundary
 from vemsolve.cases.document import Places
-from vemsolve.cases.regions import Region
-from vemsolve.cases.schema import MeshSpec, Study
+from vemsolve.cases.schema import Average, MeshSpec, Study
 from vemsolve.data import Data, Exact
+from vemsolve.problems.base import Problem
+from vemsolve.problems.declaration import Unknown
+from vemsolve.problems.registry import Plugin
 
 Point = tuple[float, float]
 
@@ -17,9 +20,13 @@ Point = tuple[float, float]
 @dataclass(frozen=True)
 class BoundaryEntry:
     field: str
-    region: Region
-    kind: str  # "value", "flux", "slip" or "outflow"
-    data: Data = 0.0
+    region: Boundary
+    kind: str  # a key of the field's `conditions`
+    arguments: Mapping[str, Any]  # of that condition's class
+
+    @property
+    def data(self) -> Data:
+        return next(iter(self.arguments.values()), 0.0)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Case:
     """What `load_case` returns. `source` and `parameters` include what `exact` implies."""
 
     problem: str
+    definition: type[Problem] = field(repr=False)
+    fields: Mapping[str, Unknown] = field(repr=False)
     title: str
     order: int
     mesh: MeshSpec
@@ -44,12 +53,36 @@ class Case:
     boundary: tuple[BoundaryEntry, ...] = field(repr=False)
     probes: tuple[Point, ...] = field(repr=False)
     lines: Mapping[str, Segment] = field(repr=False)
-    fluxes: Mapping[str, Region] = field(repr=False)
-    forces: Mapping[str, Region] = field(repr=False)
+    # For each key of the problem's `READINGS`, each name's edges and field.
+    readings: Mapping[str, Mapping[str, tuple[Boundary, str | None]]] = field(repr=False)
+    averages: Mapping[str, Mapping[str, Average]] = field(repr=False)  # integrals and means
     adapt: Mapping[str, Any] | None = field(repr=False)
     study: Study | None = field(repr=False)
+    sweep: Mapping[str, list[Any]] = field(repr=False)  # the dotted keys of the study
+    data_files: tuple[Path, ...] = field(repr=False)
     names: Mapping[str, Node] = field(repr=False)
     places: Places = field(repr=False)
     folder: Path = field(repr=False)
+    plugins: tuple[Plugin, ...] = field(repr=False)
     # The file's values with overrides merged in; stored with results as their provenance.
     content: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def files(self) -> list[Path]:
+        """All files but the case file that a run reads."""
+        return [*(self.folder / name for name in self.mesh.files), *self.data_files]
+
+
+def study_meshes(case: Case) -> list[MeshSpec]:
+    """The meshes that the case's `study` lists, or else its one mesh."""
+    given = {key: levels for key, levels in case.study or () if levels and key != "order"}
+    if not given:
+        return [case.mesh]
+    if len(given) > 1:
+        raise case.places.refusal(("study",), "give only one of size, cells and file")
+    [(key, levels)] = given.items()
+    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
+    if key != base.level_key:
+        cause = f"{base.family} is refined by `{base.level_key}`"
+        raise case.places.refusal(("study", key), cause if base.family else "give mesh.family too")
+    return [base.model_copy(update={key: level}) for level in dict.fromkeys(levels)]

@@ -1,10 +1,12 @@
 """The keys of a case file, as editors read them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from vemsolve.cases.schema import CASE_FILES
+from vemsolve.cases.models import case_model
+from vemsolve.problems.registry import BUILT_IN, Plugin, find_problem, load_plugins
 
 
 class _PlainSchema(GenerateJsonSchema):
@@ -12,23 +14,25 @@ class _PlainSchema(GenerateJsonSchema):
         return False
 
 
-def json_schema() -> dict[str, Any]:
+def json_schema(plugins: Sequence[Plugin] = ()) -> dict[str, Any]:
     """The JSON Schema with which an editor completes and checks a case file."""
+    problems = {name: find_problem(name) for name in BUILT_IN} | load_plugins(plugins)
+    models = {name: case_model(own, own.FIELDS) for name, own in problems.items()}
     references, definitions = models_json_schema(
-        [(model, "validation") for model in CASE_FILES.values()], schema_generator=_PlainSchema
+        [(model, "validation") for model in models.values()], schema_generator=_PlainSchema
     )
     return {
         "$schema": GenerateJsonSchema.schema_dialect,
         "title": "vemsolve case file",
         "type": "object",
         "required": ["problem"],
-        "properties": {"problem": {"enum": list(CASE_FILES)}},
+        "properties": {"problem": {"enum": list(models)}},
         "allOf": [
             {
                 "if": {"properties": {"problem": {"const": name}}, "required": ["problem"]},
                 "then": references[model, "validation"],
             }
-            for name, model in CASE_FILES.items()
+            for name, model in models.items()
         ],
         **definitions,
     }

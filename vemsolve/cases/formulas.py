@@ -2,18 +2,45 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 from typing import Any
 
+from meshgen.mesh import Mesh
 from vemcommon.expression import Expression
 from vemcommon.expression.parser import RESERVED, parse_formula
 from vemcommon.expression.tokens import NAME, names_in
 from vemcommon.expression.tree import Node, number
 from vemsolve.cases.document import Key, Places
 from vemsolve.cases.values import Written
+from vemsolve.data import Data, MeshData
+from vemsolve.regional import ByCell, ByRegion
 
-# A node, or nested tuples of nodes.
+# A node; `Regional`; data that have no formula; nested tuples of those; or a table of them.
 Formula = Any
+
+
+@dataclass(frozen=True)
+class Regional:
+    regions: Mapping[str, Formula]
+    default: Formula | None = None
+
+
+@dataclass(eq=False)
+class FromFile(MeshData):
+    """Samples, which are read only when a solve needs them."""
+
+    path: Path
+    options: Mapping[str, Any]
+    _samples: Any = None
+
+    def _on(self, mesh: Mesh) -> Data:
+        from vemsolve.samples import read_samples
+
+        self._samples = self._samples or read_samples(self.path, **self.options)
+        self._samples.require_cover(mesh)
+        return self._samples
 
 
 def read_names(
@@ -43,19 +70,48 @@ def read_names(
     return names
 
 
-def read_formula(value: Written, names: Mapping[str, Node], places: Places, key: Key) -> Formula:
+def read_formula(
+    value: Written, names: Mapping[str, Node], places: Places, key: Key, folder: Path = Path()
+) -> Formula:
+    def part(item: Written, *steps: str | int) -> Formula:
+        return read_formula(item, names, places, (*key, *steps), folder)
+
     if isinstance(value, list | tuple):
-        return tuple(read_formula(item, names, places, (*key, i)) for i, item in enumerate(value))
-    with places.at(*key):
-        return parse_formula(value, names) if isinstance(value, str) else number(value)
+        return tuple(part(item, index) for index, item in enumerate(value))
+    if not isinstance(value, dict):
+        with places.at(*key):
+            return parse_formula(value, names) if isinstance(value, str) else number(value)
+    if "regions" in value:
+        regions = {name: part(own, "regions", name) for name, own in value["regions"].items()}
+        return Regional(regions, part(value["default"], "default") if "default" in value else None)
+    if "cell_data" in value:
+        return ByCell(value["cell_data"])
+    return FromFile(folder / value["file"], {k: v for k, v in value.items() if k != "file"})
+
+
+def leaves(formula: Formula) -> list[Any]:
+    """The nodes and other data that a formula is made of, and each `Regional` on the way."""
+    if isinstance(formula, Regional):
+        return [formula, *leaves((formula.regions, formula.default))]
+    if isinstance(formula, Mapping | tuple):
+        parts = formula.values() if isinstance(formula, Mapping) else formula
+        return [leaf for part in parts for leaf in leaves(part)]
+    return [] if formula is None else [formula]
 
 
 def as_data(formula: Formula) -> Any:
     """Plain numbers where nothing depends on x or y, else one function for all components."""
-    nodes, shape = [formula], []
-    while isinstance(nodes[0], tuple):
-        shape.append(len(nodes[0]))
-        nodes = [part for node in nodes for part in node]
-    if any(node.value is None for node in nodes):
+    if isinstance(formula, Mapping):
+        return {name: as_data(entry) for name, entry in formula.items()}
+    if isinstance(formula, Regional):
+        default = None if formula.default is None else as_data(formula.default)
+        return ByRegion(as_data(formula.regions), default)
+    nodes, shape = leaves(formula), []
+    if all(isinstance(node, Node) for node in nodes) and any(n.value is None for n in nodes):
+        while isinstance(formula, tuple):
+            shape.append(len(formula))
+            formula = formula[0]
         return Expression(tuple(nodes), tuple(shape))
-    return tuple(as_data(part) for part in formula) if shape else formula.value
+    if isinstance(formula, tuple):
+        return tuple(map(as_data, formula))
+    return formula.value if isinstance(formula, Node) else formula

@@ -1,99 +1,98 @@
 """Reading a case file."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import MISSING, dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from vemcommon.errors import unknown
 from vemcommon.expression.tree import Node
 from vemcommon.files import read_text
-from vemsolve.cases import manufactured
+from vemsolve.cases.boundaries import Boundary, read_boundary
 from vemsolve.cases.case import BoundaryEntry, Case, Point, Segment
 from vemsolve.cases.document import Places, read_yaml
-from vemsolve.cases.formulas import Formula, as_data, read_formula, read_names
-from vemsolve.cases.regions import Region, read_region
-from vemsolve.cases.schema import AnyCaseFile
-from vemsolve.cases.validation import case_file
-from vemsolve.cases.values import Section, Written
+from vemsolve.cases.formulas import Formula, FromFile, as_data, leaves, read_formula, read_names
+from vemsolve.cases.keys import CheckedFile, case_file
+from vemsolve.cases.manufactured import Formulas
+from vemsolve.cases.models import given
+from vemsolve.cases.overrides import with_overrides
+from vemsolve.cases.schema import Average
+from vemsolve.cases.values import Written
 from vemsolve.data import Exact
+from vemsolve.problems.declaration import Parameter, Unknown, parameters_of
+from vemsolve.problems.registry import Plugin
 
 MAX_BYTES = 1_000_000
-_FIELDS_WITH_LOADS = ("solution", "velocity", "potential")
-_LEVELS = ("size", "cells", "file")
 
 
-def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a case file, after merging `overrides` into it key by key.
+def load_case(
+    path: str | PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    plugins: Sequence[Plugin] = (),
+) -> Case:
+    """Read and check a case file.
 
-    An override of None removes its key. A `mesh` of another family, or a mesh file, replaces
-    the file's mesh but keeps its `boundaries`. A study's `size`, `cells` or `file` replaces the
-    one that the file has.
+    Args:
+        path: The YAML file.
+        overrides: Merged into the file key by key; `None` removes a key. A `mesh` of another
+            family, or a mesh file, replaces the file's mesh but keeps its boundaries, regions,
+            curves and layers. A study's `size`, `cells` or `file` replaces the file's.
+        plugins: Python files that define problems, or the problems' classes. A file is run.
+
+    Returns:
+        The case, for `run`.
+
+    Raises:
+        InputError: The file is faulty; the message gives the line and the cause.
     """
     content, places = read_yaml(read_text(path, MAX_BYTES), fspath(path))
     if overrides and isinstance(content, dict):
-        content = _overridden(content, overrides)
-    return read_case(content, places, Path(path).parent)
+        content = with_overrides(content, overrides)
+    return read_case(content, places, Path(path).parent, plugins)
 
 
 def overridden(case: Case, overrides: Mapping[str, Any]) -> Case:
-    content = _overridden(dict(case.content), overrides)
-    return read_case(content, case.places, case.folder)
+    return reread(case, with_overrides(dict(case.content), overrides))
 
 
-def _overridden(content: dict[str, Any], overrides: Mapping[str, Any]) -> Any:
-    content = _without_replaced_mesh(content, overrides)
-    old, new = content.get("study"), overrides.get("study")
-    levels = isinstance(new, Mapping) and any(new.get(key) is not None for key in _LEVELS)
-    if levels and isinstance(old, dict):
-        content = content | {"study": {key: old[key] for key in old if key not in _LEVELS}}
-    return _merged(content, overrides)
+def reread(case: Case, content: Any) -> Case:
+    """Another case with the place and the plugins of this one."""
+    return read_case(content, case.places, case.folder, case.plugins)
 
 
-def _merged(old: Any, new: Any) -> Any:
-    if isinstance(new, Mapping):
-        old = old if isinstance(old, dict) else {}
-        merged = old | {str(key): _merged(old.get(key), value) for key, value in new.items()}
-        return {key: value for key, value in merged.items() if new.get(key, True) is not None}
-    # NumPy's arrays and scalars, tuples and paths become what YAML would have given.
-    new = new.tolist() if hasattr(new, "tolist") else new
-    if isinstance(new, list | tuple):
-        return [_merged(None, item) for item in new]
-    return fspath(new) if isinstance(new, PathLike) else new
-
-
-def _without_replaced_mesh(content: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    old, new = content.get("mesh"), overrides.get("mesh")
-    if not isinstance(old, dict) or not isinstance(new, Mapping):
-        return content
-    if new.get("file") is None and new.get("family", old.get("family")) == old.get("family"):
-        return content
-    return content | {"mesh": {key: old[key] for key in old.keys() & {"boundaries"}}}
-
-
-def read_case(content: Any, places: Places, folder: Path) -> Case:
-    file = case_file(content, places)
-    _check_sections(file, places)
-    reader = _Reader(read_names(file.constants, _given(file.parameters), places), places)
-    parameters = reader.formulas("parameters", file.parameters)
-    source = reader.formulas("source", file.source)
-    exact = reader.formulas("exact", file.exact)
-    with places.at("exact" if exact else "parameters"):
-        _derive(parameters, source, exact)
+def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plugin] = ()) -> Case:
+    checked = case_file(content, places, plugins)
+    file, problem, fields = checked.keys, checked.problem, checked.fields
+    declared = parameters_of(problem)
+    written = _with_defaults(given(file.parameters), declared)
+    reader = _Reader(read_names(file.constants, written, places), places, folder)
+    formulas = Formulas(
+        reader.parameters(written, declared, "parameters"),
+        reader.formulas("source", given(file.source)),
+        reader.formulas("exact", given(file.exact)),
+    )
+    with places.at("exact" if formulas.exact else "parameters"):
+        formulas.complete(problem, fields)
     # Read here only so that a fault shows before any work is done.
-    reader.regions(file.mesh.boundaries, "mesh", "boundaries")
+    for name, texts in file.mesh.boundaries.items():
+        reader.boundary(texts, "mesh", "boundaries", name)
     if file.mesh.spacing is not None:
         reader.formula(file.mesh.spacing, "mesh", "spacing")
     return Case(
         problem=file.problem,
+        definition=problem,
+        fields=fields,
         title=file.title,
-        order=file.order,
+        order=checked.order,
         mesh=file.mesh,
-        parameters={name: as_data(formula) for name, formula in parameters.items()},
-        method=_given(file.method),
-        source={name: as_data(formula) for name, formula in source.items()},
-        exact={name: _exact(name, formula) for name, formula in exact.items()},
-        boundary=tuple(reader.boundary(file)),
+        parameters=as_data(formulas.parameters),
+        method=given(file.method),
+        source=as_data(formulas.source),
+        exact={name: _exact(formulas, name, fields[name]) for name in formulas.exact},
+        boundary=tuple(reader.conditions(checked)),
         probes=tuple(reader.point(point, "probes", i) for i, point in enumerate(file.probes)),
         lines={
             name: Segment(
@@ -103,70 +102,67 @@ def read_case(content: Any, places: Places, folder: Path) -> Case:
             )
             for name, line in file.lines.items()
         },
-        fluxes=reader.regions(file.fluxes, "fluxes"),
-        forces=reader.regions(file.forces, "forces"),
-        adapt=None if file.adapt is None else _given(file.adapt),
+        readings={key: reader.readings(checked, key) for key in problem.READINGS},
+        averages={key: reader.averages(checked, key) for key in ("integrals", "means")},
+        adapt=None if file.adapt is None else given(file.adapt),
         study=file.study,
+        sweep=checked.sweep,
+        data_files=tuple(dict.fromkeys(reader.files)),
         names=reader.names,
         places=places,
         folder=folder,
+        plugins=tuple(plugins),
         content=content,
     )
 
 
-def _check_sections(file: AnyCaseFile, places: Places) -> None:
-    is_flow = file.problem != "convection-diffusion"
-    for key in ("adapt",) if is_flow else ("fluxes", "forces"):
-        if getattr(file, key):
-            lacking = "error estimator" if is_flow else "velocity field"
-            raise places.refusal((key,), f"{file.problem} has no {lacking}")
-    if file.problem.startswith("brinkman"):
-        studied = file.study.order if file.study else []
-        for place, orders in ((("order",), [file.order]), (("study", "order"), studied)):
-            if set(orders) - {2}:
-                raise places.refusal(place, f"{file.problem} is solved with order 2 only")
+def _with_defaults(stated: dict[str, Written], declared: Mapping[str, Parameter]) -> dict[str, Any]:
+    """Finite defaults count as written, so that expressions and strong forms can use them."""
+    defaults = {}
+    for name, own in declared.items():
+        default = own.default
+        if default is not MISSING and isinstance(default, float | int | tuple | list):
+            shape = np.shape(default) or (() if () in own.shapes else own.shapes[0])
+            if np.isfinite(default).all():
+                defaults[name] = np.broadcast_to(np.asarray(default, float), shape).tolist()
+    return defaults | stated
 
 
-def _derive(
-    parameters: dict[str, Formula], source: dict[str, Formula], exact: dict[str, Formula]
-) -> None:
-    """Fill in what the exact fields imply. Whatever the file states itself stays."""
-    if "regularization" in parameters:
-        if "target" not in parameters:
-            parameters["target"] = manufactured.target(parameters, exact)
-        if "adjoint_velocity" in exact:
-            exact["control"] = manufactured.control(parameters, exact)
-    for field in _FIELDS_WITH_LOADS:
-        if field in exact and field not in source:
-            source[field] = manufactured.load(field, parameters, exact)
-
-
-def _exact(field: str, formula: Formula) -> Exact:
-    if field in ("pressure", "adjoint_pressure", "control"):
-        return Exact(as_data(formula))
-    return Exact(as_data(formula), as_data(manufactured.jacobian(formula)))
-
-
-def _given(section: Section | None) -> dict[str, Written]:
-    return {key: value for key, value in section or () if value is not None}
+def _exact(formulas: Formulas, name: str, unknown: Unknown) -> Exact:
+    gradient = formulas.gradient(name) if "h1" in unknown.norms else None
+    return Exact(as_data(formulas.exact[name]), None if gradient is None else as_data(gradient))
 
 
 @dataclass(frozen=True)
 class _Reader:
     names: Mapping[str, Node]
     places: Places
+    folder: Path
+    files: list[Path] = field(default_factory=list)
 
     def formula(self, value: Written, *key: str | int) -> Formula:
-        return read_formula(value, self.names, self.places, key)
+        formula = read_formula(value, self.names, self.places, key, self.folder)
+        self.files.extend(leaf.path for leaf in leaves(formula) if isinstance(leaf, FromFile))
+        return formula
 
-    def formulas(self, key: str, section: Section | None) -> dict[str, Formula]:
-        return {name: self.formula(value, key, name) for name, value in _given(section).items()}
+    def formulas(self, key: str, written: Mapping[str, Written]) -> dict[str, Formula]:
+        return {name: self.formula(value, key, name) for name, value in written.items()}
 
-    def regions(self, written: Mapping[str, list[str]], *key: str) -> dict[str, Region]:
+    def parameters(
+        self, written: Mapping[str, Written], declared: Mapping[str, Parameter], *key: str
+    ) -> dict[str, Formula]:
         return {
-            name: read_region(texts, self.names, self.places, (*key, name))
-            for name, texts in written.items()
+            name: {
+                row: self.parameters(_with_defaults(cells, columns), columns, *key, name, row)
+                for row, cells in value.items()
+            }
+            if (columns := declared[name].columns)
+            else self.formula(value, *key, name)
+            for name, value in written.items()
         }
+
+    def boundary(self, texts: Sequence[str], *key: str | int) -> Boundary:
+        return read_boundary(texts, self.names, self.places, key)
 
     def point(self, value: Written, *key: str | int) -> Point:
         point = as_data(self.formula(value, *key))
@@ -174,19 +170,42 @@ class _Reader:
             raise self.places.refusal(key, "a point cannot depend on x or y")
         return point
 
-    def boundary(self, file: AnyCaseFile) -> Iterator[BoundaryEntry]:
-        for index, entry in enumerate(file.boundary):
-            key = ("boundary", index)
-            conditions = _given(entry)
-            region = read_region(conditions.pop("where"), self.names, self.places, (*key, "where"))
-            if not conditions:
-                raise self.places.refusal(key, "give a condition for velocity or potential")
-            for field, value in conditions.items():
-                if isinstance(value, dict):
-                    flux = as_data(self.formula(value["flux"], *key, field, "flux"))
-                    yield BoundaryEntry(field, region, "flux", flux)
-                elif field == "velocity" and isinstance(value, str):
-                    yield BoundaryEntry(field, region, value)
-                else:
-                    data = as_data(self.formula(value, *key, field))
-                    yield BoundaryEntry(field, region, "value", data)
+    def field_name(self, name: str | None, fields: Mapping[str, Unknown], *key: str) -> Any:
+        if name is not None and name not in fields:
+            raise self.places.refusal((*key, "field"), str(unknown("field", name[:60], fields)))
+        return name
+
+    def readings(self, checked: CheckedFile, key: str) -> dict[str, tuple[Boundary, str | None]]:
+        return {
+            name: (
+                self.boundary(entry.where, key, name),
+                self.field_name(entry.field, checked.fields, key, name),
+            )
+            for name, entry in getattr(checked.keys, key).items()
+        }
+
+    def averages(self, checked: CheckedFile, key: str) -> dict[str, Average]:
+        first = next(iter(checked.fields))
+        return {
+            name: entry.model_copy(
+                update={"field": self.field_name(entry.field, checked.fields, key, name) or first}
+            )
+            for name, entry in getattr(checked.keys, key).items()
+        }
+
+    def conditions(self, checked: CheckedFile) -> Iterator[BoundaryEntry]:
+        for index, entry in enumerate(checked.keys.boundary):
+            key, by_field = ("boundary", index), given(entry)
+            where = self.boundary(by_field.pop("where"), *key, "where")
+            if not by_field:
+                names = " or ".join(name for name, own in checked.fields.items() if own.conditions)
+                raise self.places.refusal(key, f"give a condition for {names}")
+            for name, (kind, written) in by_field.items():
+                inner = () if kind in ("value", "component") else (kind,)
+                arguments = {
+                    attribute: value
+                    if attribute == "component"
+                    else as_data(self.formula(value, *key, name, *inner))
+                    for attribute, value in written.items()
+                }
+                yield BoundaryEntry(name, where, kind, arguments)

@@ -1,106 +1,93 @@
-"""The loads for which given fields solve a problem.
+"""What exact fields imply, by the problem's strong form: sources, gradients and more."""
 
-Every problem is a choice of terms from one scalar and one momentum equation, and a term is
-present when its parameter is.
-"""
-
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from vemcommon.errors import InputError
-from vemcommon.expression.calculus import derivative, gradient
-from vemcommon.expression.tree import ZERO, Node, X, Y, apply, clip, number
-from vemsolve.cases.formulas import Formula
-
-Formulas = Mapping[str, Formula]
-Vector = tuple[Node, Node]
-
-
-def load(field: str, parameters: Formulas, exact: Formulas) -> Formula:
-    """The right-hand side of the equation for `field`."""
-    value = exact[field]
-    if field == "solution":
-        transported = _along(parameters["transport"], value)
-        return (
-            transported
-            - _diffusion(parameters["diffusion"], value)
-            + parameters["reaction"] * value
-        )
-    if field == "potential":
-        transported = _along(_needed("velocity", exact, "source.potential"), value)
-        charge = parameters["alpha0"] * apply("sinh", parameters["alpha1"] * value)
-        return transported - _diffusion(parameters["permittivity"], value) + charge
-    force = _momentum(parameters, value, exact.get("pressure", ZERO))
-    if "permittivity" in parameters:
-        potential = _needed("potential", exact, "source.velocity")
-        charge = _diffusion(parameters["permittivity"], potential)
-        return tuple(
-            f + charge * e for f, e in zip(force, parameters["electric_field"], strict=True)
-        )
-    if "regularization" in parameters:
-        return _difference(force, control(parameters, exact))
-    return force
+from vemcommon.expression.tree import Node
+from vemsolve.cases.formulas import Formula, Regional, leaves
+from vemsolve.problems.base import Problem
+from vemsolve.problems.declaration import Unknown, parameters_of
+from vemsolve.problems.symbols import NotGiven, Symbolic, Symbols, as_formula
 
 
-def control(parameters: Formulas, exact: Formulas) -> Formula:
-    if "control" in exact:
-        return exact["control"]
-    adjoint = _needed("adjoint_velocity", exact, "source.velocity")
-    lower = _as_vector(parameters.get("lower", number(-math.inf)))
-    upper = _as_vector(parameters.get("upper", number(math.inf)))
-    return tuple(
-        clip(-adjoint[i] / parameters["regularization"], lower[i], upper[i]) for i in range(2)
+@dataclass
+class Formulas:
+    """The data of a case, before they become functions."""
+
+    parameters: dict[str, Formula]
+    source: dict[str, Formula]
+    exact: dict[str, Formula]
+
+    def complete(self, problem: type[Problem], fields: Mapping[str, Unknown]) -> None:
+        """Fill in what the exact fields imply. Whatever the file states itself stays."""
+        optional = [name for name, own in parameters_of(problem).items() if own.default is None]
+        missing = [f"parameters.{name}" for name in optional if name not in self.parameters]
+        for name, formula in self._derived(problem.implied, " and ".join(missing)).items():
+            (self.exact if name in fields else self.parameters).setdefault(name, formula)
+        for name in self.exact:
+            if fields[name].source and name not in self.source:
+                self.source[name] = self._source(problem, name)
+
+    def gradient(self, field: str) -> Formula | None:
+        """None for a field that is known by samples only."""
+        if not _is_symbolic(self.exact[field], Node | Regional):
+            return None
+        own = Formulas({}, {}, {field: self.exact[field]})
+        return own._derived(lambda s: {field: s.grad(s[field])}, "")[field]
+
+    def _source(self, problem: type[Problem], name: str) -> Formula:
+        def left_side(s: Symbols) -> dict[str, Symbolic]:
+            return {name: problem.strong_form(name, s)}
+
+        return self._derived(left_side, f"source.{name}")[name]
+
+    def _derived(
+        self, derive: Callable[[Symbols], Mapping[str, Symbolic]], instead: str
+    ) -> dict[str, Formula]:
+        """Derive region by region, since a formula holds in one region only."""
+        given = self.parameters | self.exact
+        regional = [leaf for leaf in leaves(given) if isinstance(leaf, Regional)]
+        regions: list[Any] = [*dict.fromkeys(name for own in regional for name in own.regions)]
+        regions += [None] * all(own.default is not None for own in regional)
+        results = {}
+        for region in regions:
+            own = {name: _within(formula, region) for name, formula in given.items()}
+            symbols = Symbols(
+                {name: f if _is_symbolic(f, Node) else None for name, f in own.items()}
+            )
+            try:
+                results[region] = {name: as_formula(f) for name, f in derive(symbols).items()}
+            except NotGiven as error:
+                if error.name not in given:
+                    cause = f"give {instead}, or exact.{error.name} so that it can be derived"
+                else:
+                    cause = (
+                        f"give {instead}: it cannot be derived where {error.name} has no formula"
+                    )
+                raise InputError(cause) from None
+        if not regional:
+            return results[None]
+        default = results.pop(None, {})
+        return {
+            name: Regional(
+                {region: own[name] for region, own in results.items()}, default.get(name)
+            )
+            for name in next(iter(results.values()))
+        }
+
+
+def _within(formula: Formula, region: str | None) -> Formula:
+    if isinstance(formula, Regional):
+        own = formula.regions.get(region, formula.default) if region else formula.default
+        return formula if own is None else _within(own, region)
+    if isinstance(formula, Mapping):
+        return {name: _within(entry, region) for name, entry in formula.items()}
+    return (
+        tuple(_within(part, region) for part in formula) if isinstance(formula, tuple) else formula
     )
 
 
-def target(parameters: Formulas, exact: Formulas) -> Vector:
-    velocity = _needed("velocity", exact, "parameters.target")
-    adjoint = _needed("adjoint_velocity", exact, "parameters.target")
-    # The adjoint pressure enters with the opposite sign.
-    pressure = -exact.get("adjoint_pressure", ZERO)
-    return _difference(velocity, _momentum(parameters, adjoint, pressure))
-
-
-def jacobian(value: Formula) -> Formula:
-    return tuple(map(gradient, value)) if isinstance(value, tuple) else gradient(value)
-
-
-def _needed(field: str, exact: Formulas, derived: str) -> Formula:
-    if field not in exact:
-        raise InputError(f"give {derived}, or exact.{field} so that it can be derived")
-    return exact[field]
-
-
-def _momentum(parameters: Formulas, velocity: Vector, pressure: Node) -> Vector:
-    drag = parameters.get("inverse_permeability", ZERO)
-    rows = drag if isinstance(drag, tuple) else ((drag, ZERO), (ZERO, drag))
-    first, second = (
-        slope
-        - _diffusion(parameters["viscosity"], component)
-        + parameters.get("density", ZERO) * _along(velocity, component)
-        + _dot(row, velocity)
-        for component, slope, row in zip(velocity, gradient(pressure), rows, strict=True)
-    )
-    return first, second
-
-
-def _diffusion(coefficient: Node, value: Node) -> Node:
-    """div(coefficient grad value)"""
-    along_x, along_y = gradient(value)
-    return derivative(coefficient * along_x, X) + derivative(coefficient * along_y, Y)
-
-
-def _along(velocity: Vector, value: Node) -> Node:
-    return _dot(velocity, gradient(value))
-
-
-def _dot(a: Vector, b: Vector) -> Node:
-    return a[0] * b[0] + a[1] * b[1]
-
-
-def _difference(a: Vector, b: Vector) -> Vector:
-    return a[0] - b[0], a[1] - b[1]
-
-
-def _as_vector(bound: Formula) -> Vector:
-    return bound if isinstance(bound, tuple) else (bound, bound)
+def _is_symbolic(formula: Formula, kinds: Any) -> bool:
+    return all(isinstance(leaf, kinds) for leaf in leaves(formula))

@@ -8,11 +8,11 @@ import meshgen
 from meshgen.geometry.domains import SUFFIXES
 from meshgen.mesh import Mesh
 from meshgen.naming import with_names
+from vemcommon.expression.tokens import names_in
 from vemcommon.expression.tree import Node
-from vemsolve.cases.case import Case
+from vemsolve.cases.boundaries import read_boundary
 from vemsolve.cases.document import Places
 from vemsolve.cases.formulas import as_data, read_formula
-from vemsolve.cases.regions import read_region
 from vemsolve.cases.schema import MeshSpec
 from vemsolve.cases.validation import validated
 
@@ -36,7 +36,7 @@ def with_boundaries(mesh: Mesh, spec: MeshSpec, names: Mapping[str, Node], place
         key = ("mesh", "boundaries", name)
         if name == "all":
             raise places.refusal(key, "this name already has a meaning")
-        edges = read_region(texts, names, places, key).edges(mesh)
+        edges = read_boundary(texts, names, places, key).edges(mesh)
         mesh = with_names(mesh, {**mesh.boundaries, name: mesh.directed(edges)})
     return mesh
 
@@ -60,20 +60,11 @@ def _unnamed_mesh(spec: MeshSpec, folder: Path, names: Mapping[str, Node], place
         return meshgen.make(spec.family, **options)
 
 
-def study_meshes(case: Case) -> list[MeshSpec]:
-    """The meshes that the case's `study` lists, or else its one mesh."""
-    given = {key: levels for key, levels in case.study or () if levels and key != "order"}
-    if not given:
-        return [case.mesh]
-    if len(given) > 1:
-        raise case.places.refusal(("study",), "give only one of size, cells and file")
-    [(key, levels)] = given.items()
-    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
-    if key != base.level_key:
-        cause = f"{base.family} is refined by `{base.level_key}`"
-        raise case.places.refusal(("study", key), cause if base.family else "give mesh.family too")
-    return [base.model_copy(update={key: level}) for level in dict.fromkeys(levels)]
-
-
 def mesh_name(spec: MeshSpec) -> str:
     return spec.family or Path(str(spec.file)).name
+
+
+def mesh_key(spec: MeshSpec, names: Mapping[str, Node]) -> str:
+    """Equal for equal meshes: the keys, and the named expressions that they use."""
+    text = spec.model_dump_json()
+    return text + "".join(names[name].digest.hex() for name in sorted(names_in(text) & set(names)))

@@ -3,7 +3,8 @@
 import logging
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from inspect import signature
 from time import perf_counter
 from typing import Any, cast
 
@@ -12,11 +13,12 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 from vemcommon.files import provenance
+from vemcommon.warning import collected_warnings
 from vemsolve.cases.case import Case
 from vemsolve.cases.meshes import make_mesh, with_boundaries
-from vemsolve.cases.problem import make_problem, placed
+from vemsolve.cases.posing import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
-from vemsolve.problems.adaptivity import Adaptivity, Estimable, adapt
+from vemsolve.drivers.adaptivity import Adaptivity, Estimable, adapt
 from vemsolve.problems.solution import Solution
 
 SUMMARY_VERSION = 1
@@ -34,8 +36,20 @@ class Run:
     summary: dict[str, Any] = field(repr=False)
 
 
-def run_case(case: Case, mesh: Mesh | None = None, floors: bool = False) -> Run:
-    """Solve a case on its own mesh or on the one given; `floors` adds the least possible errors."""
+def run_case(
+    case: Case, mesh: Mesh | None = None, floors: bool = False, start: Solution | None = None
+) -> Run:
+    """Solve a case on its own mesh or on the one given.
+
+    `floors` adds the least possible errors, and a nonlinear solve begins at `start` if it fits.
+    """
+    with collected_warnings() as warnings:
+        run = _run(case, mesh, floors, start)
+    solution = replace(run.solution, warnings=warnings)
+    return replace(run, solution=solution, summary=run.summary | {"warnings": list(warnings)})
+
+
+def _run(case: Case, mesh: Mesh | None, floors: bool, start: Solution | None) -> Run:
     started = perf_counter()
     if mesh is None:
         _log.info("making the mesh")
@@ -49,16 +63,20 @@ def run_case(case: Case, mesh: Mesh | None = None, floors: bool = False) -> Run:
     try:
         adaptive = None
         if case.adapt is not None:
-            adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**case.adapt))
-        solution = adaptive.last if adaptive else problem.solve(mesh, case.order)
+            settings = {"estimator": [*problem.ESTIMATORS, "balanced"][0], **case.adapt}
+            adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**settings))
+        # A problem that has a `solve` of its own need not take a start.
+        warm = {"start": start} if "start" in signature(problem.solve).parameters else {}
+        solution = adaptive.last if adaptive else problem.solve(mesh, case.order, **warm)
         if case.exact:
             _log.info("measuring the errors")
-        errors = problem.errors(solution) if case.exact else {}
+        errors = problem.errors(solution, relative=True) if case.exact else {}
         least = problem.floors(solution) if case.exact and floors else {}
     except InputError as error:
         raise placed(error, case) from None
     summary = {
         **_description(case, solution),
+        "warnings": [],
         "errors": errors,
         "floors": least,
         "diagnostics": solution.diagnostics,
@@ -77,6 +95,10 @@ def _description(case: Case, solution: Solution) -> dict[str, Any]:
         "version": SUMMARY_VERSION,
         "title": case.title,
         "problem": case.problem,
+        "fields": {
+            name: {"symbol": own.symbol, "l2_gain": own.l2_gain}
+            for name, own in case.fields.items()
+        },
         "order": case.order,
         "cells": mesh.n_cells,
         "h": math.sqrt(mesh.area / mesh.n_cells),

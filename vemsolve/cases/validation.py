@@ -1,4 +1,4 @@
-"""Plain values checked against the schema, with refusals in a user's words."""
+"""Plain values checked against a model, with refusals in a user's words."""
 
 from typing import Any, TypeVar
 
@@ -7,7 +7,6 @@ from pydantic_core import ErrorDetails
 
 from vemcommon.errors import unknown
 from vemsolve.cases.document import Key, Places
-from vemsolve.cases.schema import CASE_FILES, VERSION, AnyCaseFile, ConvectionCase
 from vemsolve.cases.values import shown
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -20,26 +19,6 @@ _EXPECTED = {
     "int_type": "a whole number",
     "float_type": "a number",
 }
-
-
-def case_file(content: Any, places: Places) -> AnyCaseFile:
-    if not isinstance(content, dict):
-        cause = f"a case file has keys such as `problem:` and `mesh:`; this has {shown(content)}"
-        raise places.refusal((), cause)
-    version = content.get("version")
-    if isinstance(version, int | float) and version > VERSION:
-        cause = f"case format {version} is newer than {VERSION}, the latest that this release reads"
-        raise places.refusal(("version",), f"{cause}; upgrade vemsolve")
-    problem = content.get("problem")
-    if problem is None:
-        for key in (key for key in content if key not in ConvectionCase.model_fields):
-            raise places.refusal((key,), str(unknown("key", key[:60], ConvectionCase.model_fields)))
-        raise places.refusal((), f"`problem` is missing; choose from: {', '.join(CASE_FILES)}")
-    if not isinstance(problem, str) or problem not in CASE_FILES:
-        raise places.refusal(("problem",), str(unknown("problem", str(problem)[:60], CASE_FILES)))
-    # Without the section, the message should still name the parameters that are missing.
-    content = {**content, "parameters": content.get("parameters") or {}}
-    return validated(CASE_FILES[problem], content, places)
 
 
 def validated(model: type[_Model], content: Any, places: Places, root: Key = ()) -> _Model:

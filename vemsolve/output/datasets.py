@@ -13,18 +13,11 @@ Summary = Mapping[str, Any]
 
 _ERROR_NAME = re.compile(r"(\w+)_(l2|h1|energy|supg)")
 _ERRORS_A_TABLE = 3
-_SYMBOLS = {
-    "solution": "u",
-    "velocity": r"\mathbf{u}",
-    "pressure": "p",
-    "potential": r"\psi",
-    "adjoint_velocity": r"\mathbf{z}",
-    "adjoint_pressure": r"\phi",
-    "control": r"\mathbf{c}",
-}
+_READINGS_A_TABLE = 4
 _NORMS = {
     "l2": r"\|%s\|_0",
     "h1": "|%s|_1",
+    "h2": "|%s|_2",
     "energy": r"\|%s\|_V",
     "supg": r"\|%s\|_{\mathrm{supg}}",
 }
@@ -46,7 +39,11 @@ def runs_dataset(summaries: Sequence[Summary], labels: Sequence[Mapping[str, Any
         for values, history in zip(table, histories, strict=True):
             values[: len(history)] = [step.get(name) for step in history]
         variables[f"history_{name}"] = (("run", "step"), table)
-    return xr.Dataset(variables).set_coords(list({"order", "h", *_keys(labels)} & variables.keys()))
+    fields = {name: own for summary in summaries for name, own in summary.get("fields", {}).items()}
+    errors = _keys([summary.get("errors", {}) for summary in summaries])
+    described = {"fields": fields, "errors": [n for n in errors if not n.endswith("_relative")]}
+    dataset = xr.Dataset(variables, attrs=described)
+    return dataset.set_coords(list({"order", "h", *_keys(labels)} & variables.keys()))
 
 
 def _keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -74,11 +71,12 @@ def _column(values: list[Any]) -> Any:
 
 
 def error_names(dataset: xr.Dataset) -> list[str]:
-    """The errors that at least one run has."""
+    """The absolute errors that at least one run has."""
     return [
         str(name)
         for name, values in dataset.data_vars.items()
-        if _ERROR_NAME.fullmatch(str(name)) and values.dims == ("run",) and values.notnull().any()
+        if name in dataset.attrs.get("errors", ()) or _ERROR_NAME.fullmatch(str(name))
+        if values.dims == ("run",) and values.notnull().any()
     ]
 
 
@@ -102,36 +100,48 @@ def with_rates(dataset: xr.Dataset, by: Sequence[str] = ("order",)) -> xr.Datase
     return dataset.assign(added)
 
 
-def data_table(dataset: xr.Dataset) -> Table:
+def data_table(dataset: xr.Dataset, swept: Sequence[str] = (), more: Sequence[str] = ()) -> Table:
     """A row for each run under the names of the dataset, for CSV."""
     errors = [column for name in error_names(dataset) for column in (name, f"{name}_rate")]
-    wanted = ("mesh", "order", "h", "cells", "unknowns", "iterations", *errors, "h_max")
-    names = [name for name in wanted if name in dataset.variables]
+    wanted = (*swept, "mesh", "order", "h", "cells", "unknowns", "iterations", *errors, "h_max")
+    names = [name for name in (*wanted, *more) if name in dataset.variables]
     return Table(names, _rows(dataset, names))
 
 
-def convergence_tables(dataset: xr.Dataset, caption: str = "") -> list[Table]:
-    """Each error beside its rate, in as many tables as it takes to fit a page."""
-    names = error_names(dataset)
-    return [
-        _convergence_table(
-            dataset, names[start : start + _ERRORS_A_TABLE], "" if start else caption
-        )
-        for start in range(0, len(names), _ERRORS_A_TABLE)
+def study_tables(
+    dataset: xr.Dataset, caption: str = "", swept: Sequence[str] = (), readings: Sequence[str] = ()
+) -> list[Table]:
+    """Each error beside its rate, then the readings, in tables that each fit a page."""
+    fields, names = dataset.attrs["fields"], error_names(dataset)
+    rated = not swept or any(dataset[f"{name}_rate"].notnull().any() for name in names)
+    errors = [
+        {name: (error_label(name, fields), ".3e")}
+        | ({f"{name}_rate": ("rate", ".2f")} if rated else {})
+        for name in names
     ]
+    values: list[Any] = [{name: (name, ".6g")} for name in readings]
+    pages = [
+        {name: column for entry in entries[start : start + size] for name, column in entry.items()}
+        for entries, size in ((errors, _ERRORS_A_TABLE), (values, _READINGS_A_TABLE))
+        for start in range(0, len(entries), size)
+    ]
+    return [_table(dataset, swept, page, "" if i else caption) for i, page in enumerate(pages)]
 
 
-def _convergence_table(dataset: xr.Dataset, errors: Sequence[str], caption: str) -> Table:
+def _table(
+    dataset: xr.Dataset, swept: Sequence[str], results: Mapping[str, tuple[Cell, str]], caption: str
+) -> Table:
     columns: dict[str, tuple[Cell, str]] = {
+        "mesh": ("mesh", ""),
         "order": (Math("k", "k"), "d"),
         "h": (Math("h", "h"), ".4g"),
         "cells": ("cells", "d"),
         "unknowns": ("unknowns", "d"),
     }
-    if len(groups(dataset, ["mesh"])) > 1:
-        columns = {"mesh": ("mesh", ""), **columns}
-    for name in errors:
-        columns |= {name: (error_label(name), ".3e"), f"{name}_rate": ("rate", ".2f")}
+    for name in list(columns) if swept else ["mesh"]:
+        if len(groups(dataset, [name])) == 1:
+            del columns[name]
+    columns |= {name: (name, ".6g") for name in swept} | dict(results)
     if dataset["iterations"].max() > 1:
         columns["iterations"] = ("iterations", "d")
     header, formats = zip(*columns.values(), strict=True)
@@ -143,8 +153,25 @@ def _rows(dataset: xr.Dataset, names: Sequence[str]) -> list[tuple[Cell, ...]]:
     return list(zip(*(dataset[name].values.tolist() for name in names), strict=True))
 
 
-def error_label(name: str) -> Math:
-    """An error's name as a formula, such as |u − u_h|₁ for velocity_h1."""
+def error_label(name: str, fields: Mapping[str, Any]) -> Math:
+    """An error's name as a formula, such as |u − u_h|₁ for velocity_h1.
+
+    `fields` is that entry of a summary, or of a dataset's attributes.
+    """
     field, _, norm = name.rpartition("_")
-    symbol = _SYMBOLS[field]
-    return Math(_NORMS[norm] % f"{symbol} - {symbol}_h", name)
+    symbol = fields.get(field, {}).get("symbol") or _upright(field)
+    pattern = _NORMS.get(norm, rf"\|%s\|_{{{_upright(norm)}}}")
+    discrete = f"{{{symbol}}}_h" if "_" in symbol else f"{symbol}_h"
+    return Math(pattern % f"{symbol} - {discrete}", name)
+
+
+def expected_rate(name: str, order: int, fields: Mapping[str, Any]) -> float:
+    """What the theory gives for this error of a smooth solution."""
+    field, _, norm = name.rpartition("_")
+    gains = {"l2": fields.get(field, {}).get("l2_gain", 1), "supg": 0.5, "h2": -1}
+    return order + gains.get(norm, 0)
+
+
+def _upright(name: str) -> str:
+    letters = re.sub("[^A-Za-z0-9]+", r"\\,", name)
+    return rf"\mathrm{{{letters}}}"

@@ -1,25 +1,21 @@
-"""The pictures that `vemsolve run` and `vemsolve study` save."""
+"""The pictures that `vemsolve run` saves."""
 
-import math
-import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from meshgen.drawing import draw
 from vemcommon.errors import unknown
 from vemsolve.cases.run import Run
-from vemsolve.output.curves import plot_convergence, plot_history
-from vemsolve.output.datasets import error_label, error_names, groups
+from vemsolve.output.curves import plot_history
 from vemsolve.output.plots import displayed_shape, plot
-from vemsolve.output.style import TEXT_WIDTH, new_figure, plain
+from vemsolve.output.style import TEXT_WIDTH, new_figure, wrapped_title
 
-# Pressures are singular at re-entrant corners and at the ends of a moving lid.
-_PRESSURE_TRIM = 0.005
+# The share of the area whose values may lie beyond the colours of a peaked field.
+_TRIM = 0.005
 
 
 def picture_names(run: Run) -> list[str]:
@@ -39,7 +35,7 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
         field, words = run.solution.fields[name], name.replace("_", " ")
         defaults: dict[str, Any] = {
             "label": f"|{words}|" if field.shape else words,
-            "trim": _PRESSURE_TRIM * name.endswith("pressure"),
+            "trim": _TRIM * (name in run.case.fields and run.case.fields[name].peaked),
         }
         plot(field, ax, **(defaults | options))
     ax.set(xlabel="$x$", ylabel="$y$")
@@ -55,7 +51,7 @@ def run_figures(run: Run) -> Iterator[tuple[str, Figure]]:
         else:
             figure, [ax] = new_figure(width=5, aspect=min(0.8 * shape + 0.1, 1.5))
         draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
-        ax.set_title(_title(run.case.title))
+        ax.set_title(wrapped_title(run.case.title))
         yield name, figure
 
 
@@ -71,29 +67,6 @@ def line_figure(name: str, columns: Mapping[str, Any]) -> Figure:
         ax.set_ylabel(field.replace("_", " "))
         ax.margins(x=0)
         ax.grid(True)
-    axes[0].set_title(_title(name))
+    axes[0].set_title(wrapped_title(name))
     axes[-1].set_xlabel("distance along the line")
     return figure
-
-
-def convergence_figure(dataset: xr.Dataset, title: str) -> Figure:
-    """A panel for each order, with the slopes that smooth solutions give."""
-    orders, names = groups(dataset, ["order"]), error_names(dataset)
-    columns = min(len(orders), 2)
-    figure, axes = new_figure(columns, math.ceil(len(orders) / columns), aspect=1.1)
-    for ax, ((order,), runs) in zip(axes, orders.items(), strict=False):
-        errors = {f"${error_label(name).latex}$": dataset[name].values[runs] for name in names}
-        slopes = [order + (name.endswith("_l2") and "pressure" not in name) for name in names]
-        plot_convergence(ax, dataset["h"].values[runs], errors, slopes)
-        ax.set_title(f"$k = {order}$")
-    for ax in axes[len(orders) :]:
-        ax.remove()
-    handles, labels = axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=2 * columns + 1)
-    if title:
-        figure.suptitle(_title(title))
-    return figure
-
-
-def _title(text: str) -> str:
-    return "\n".join(map(plain, textwrap.wrap(text, 70, max_lines=3)))

@@ -3,8 +3,8 @@
 import json
 import logging
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from meshgen.formats.vtu import write_vtu
 from meshgen.mesh import Mesh
 from vemcommon.files import PathLike
 from vemsolve.cases.case import Case
@@ -23,7 +22,7 @@ from vemsolve.output.pictures import draw_picture, line_figure, picture_names, r
 from vemsolve.output.storage import save_solution, to_xarray
 from vemsolve.output.style import save_figure, style
 from vemsolve.output.tables import Table, write_text
-from vemsolve.problems.solution import Solution
+from vemsolve.problems.registry import Plugin
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +50,7 @@ class Result(Run):
         with staged(Path(folder), last="summary.json") as scratch, style():
             _log.info("writing the solution")
             save_solution(self.solution, scratch / "solution.nc", {"case": self.summary["case"]})
-            save_vtu(self.solution, scratch / "solution.vtu")
+            save_solution(self.solution, scratch / "solution.vtu")
             for name, columns in lines.items():
                 write_text(_line_table(columns).csv(), scratch / f"{stems[name]}.csv")
                 if pictures:
@@ -64,23 +63,27 @@ class Result(Run):
             return sorted(Path(folder) / file.name for file in scratch.iterdir())
 
 
-def run(case: Case | PathLike, /, **overrides: Any) -> Result:
-    """Solve a case file. Keywords such as `order=3` override its keys; `mesh` may be a Mesh."""
+def run(case: Case | PathLike, /, *, plugins: Sequence[Plugin] = (), **overrides: Any) -> Result:
+    """Solve a case.
+
+    Args:
+        case: The path of a case file, or what `load_case` gives.
+        plugins: Python files that define problems, or the problems' classes. A file is run.
+        **overrides: Keys of the file, such as `order=3`; `mesh` may also be a `Mesh`.
+
+    Returns:
+        The result, which is not yet saved.
+
+    Raises:
+        InputError: The case is refused.
+        SolveError: The solve did not converge.
+    """
     mesh = overrides.pop("mesh") if isinstance(overrides.get("mesh"), Mesh) else None
     if not isinstance(case, Case):
-        case = load_case(case, overrides)
-    elif overrides:
-        case = overridden(case, overrides)
+        case = load_case(case, overrides, plugins)
+    elif overrides or plugins:
+        case = overridden(replace(case, plugins=tuple(plugins) or case.plugins), overrides)
     return Result(**vars(run_case(case, mesh)))
-
-
-def save_vtu(solution: Solution, path: PathLike) -> None:
-    """Each field at the vertices and as its cell means, for ParaView."""
-    fields = solution.fields.items()
-    at_vertices = {name: field.vertex_values.T for name, field in fields}
-    write_vtu(
-        solution.mesh, path, at_vertices, {name: field.cell_means.T for name, field in fields}
-    )
 
 
 def _line_stems(names: Iterable[str]) -> dict[str, str]:

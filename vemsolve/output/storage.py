@@ -1,28 +1,37 @@
-"""Solutions and datasets as netCDF files with a format version and their provenance."""
+"""Solutions as netCDF files, which follow the UGRID and CF conventions, and for ParaView."""
 
-import io
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from meshgen.arrays import offsets_of
+from meshgen.formats.vtu import write_vtu
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
-from vemcommon.files import MAX_FILE_BYTES, PathLike, atomic_path, blaming, provenance, read_bytes
+from meshgen.packing import pack_labels, unpack_labels
+from vemcommon.files import PathLike, blaming
 from vemsolve.data import Data, FloatArray, evaluate, is_constant
 from vemsolve.errors import InputError
 from vemsolve.forms.norms import project
-from vemsolve.problems.solution import Solution
+from vemsolve.output.netcdf import SOLUTION, read_netcdf, refusing_damage, write_netcdf
+from vemsolve.output.ugrid import with_ugrid
+from vemsolve.problems.solution import Solution, on_all_edges
 from vemsolve.spaces.catalog import make_space
 from vemsolve.spaces.field import AnyField, ClippedField, Field
 from vemsolve.spaces.space import Space, vector_space
 
-VERSION = 1
-_SOLUTION, _DATASET = "vemsolve solution", "vemsolve dataset"
+_OTHER_FORMATS = (".csv", ".mat", ".msh", ".npz", ".pdf", ".png", ".pvd", ".vtk", ".vtp", ".xdmf")
+# The mesh's labels, each with its variable and dimensions in the file.
+_LABELS = {
+    "boundary_edges": ("named_edges", ("named_edge", "end")),
+    "circle_edges": ("circle_edges", ("circle_edge", "end")),
+    "region_cells": ("region_cells", ("region_cell",)),
+    "cell_data": ("cell_data", ("cell", "cell_datum")),
+}
 _BOUND_DEGREE = 4
 _UNBOUNDED = 1e100
 
@@ -41,7 +50,14 @@ def _as_solution(result: Storable) -> Solution:
 
 
 def to_xarray(solution: Storable) -> xr.Dataset:
-    """Each field at the vertices and as `<field>_mean` on the cells, with their coordinates."""
+    """Fields as labelled arrays.
+
+    Args:
+        solution: A solution, a field, or fields on one mesh in a dict by name.
+
+    Returns:
+        Each field at the vertices and as `<field>_mean` on the cells, with their coordinates.
+    """
     solution = _as_solution(solution)
     mesh = solution.mesh
     variables: dict[str, Any] = {"area": ("cell", mesh.areas)}
@@ -63,25 +79,56 @@ def to_xarray(solution: Storable) -> xr.Dataset:
 def save_solution(
     solution: Storable, path: PathLike, notes: Mapping[str, Any] | None = None
 ) -> None:
-    """Store `to_xarray(solution)` and all that `load_solution` needs; `notes` become attributes."""
-    solution = _as_solution(solution)
+    """Store a solution as netCDF, which `load_solution` reopens whole, or as `.vtu` for ParaView.
+
+    Args:
+        solution: A solution, a field, or fields on one mesh in a dict by name.
+        path: The file. It appears only when it is complete.
+        notes: Further attributes of a netCDF file.
+
+    Raises:
+        InputError: The suffix is that of another format.
+    """
+    solution, suffix = _as_solution(solution), Path(path).suffix.lower()
+    if suffix in _OTHER_FORMATS:
+        raise InputError(f"cannot write {path}: a solution is stored as .nc or as .vtu")
+    if suffix == ".vtu":
+        _save_vtu(solution, path)
+    else:
+        dataset, encoding = with_ugrid(_whole(solution).assign_attrs(notes or {}), solution.mesh)
+        write_netcdf(dataset, SOLUTION, path, encoding)
+
+
+def _save_vtu(solution: Solution, path: PathLike) -> None:
+    """Each field at the vertices and as its cell means, for ParaView."""
+    fields = solution.fields.items()
+    at_vertices = {name: field.vertex_values.T for name, field in fields}
+    write_vtu(
+        solution.mesh, path, at_vertices, {name: field.cell_means.T for name, field in fields}
+    )
+
+
+def _whole(solution: Solution) -> xr.Dataset:
+    """`to_xarray`, and all else that `load_solution` needs."""
     mesh = solution.mesh
-    pairs = list(mesh.boundaries.values())
+    layout, labels = pack_labels(mesh)
     variables: dict[str, Any] = {
         "cell_size": ("cell", mesh.cell_sizes),
         "corner_vertex": ("corner", mesh.indices),
-        "named_edges": (("named_edge", "end"), np.vstack([np.empty((0, 2), np.int64), *pairs])),
+        **{_LABELS[name][0]: (_LABELS[name][1], array) for name, array in labels.items()},
     }
-    if solution.edge_forces is not None:
-        variables["edge_forces"] = (("boundary_edge", "component"), solution.edge_forces)
-    layout = {
-        "boundaries": {name: len(edges) for name, edges in mesh.boundaries.items()},
+    for name, values in solution.edge_values.items():
+        edges = np.flatnonzero(~np.isnan(values.reshape(mesh.n_edges, -1)[:, 0]))
+        variables[f"edge_{name}_ends"] = ((f"{name}_edge", "end"), mesh.edges[edges])
+        variables[f"edge_{name}"] = ((f"{name}_edge", "component")[: values.ndim], values[edges])
+    layout |= {
         "fields": {name: _pack(name, field, variables) for name, field in solution.fields.items()},
+        "edge_values": list(solution.edge_values),
         "seconds": dict(solution.seconds),
         "diagnostics": list(solution.diagnostics),
     }
-    dataset = to_xarray(solution).assign(variables).assign_attrs(notes or {}, layout=layout)
-    _write(dataset, _SOLUTION, path)
+    attributes = {"layout": layout, "warnings": list(solution.warnings)}
+    return to_xarray(solution).assign(variables).assign_attrs(attributes)
 
 
 def _pack(name: str, field: AnyField, variables: dict[str, Any]) -> dict[str, Any]:
@@ -110,10 +157,21 @@ def _as_field(bound: "Data | Field", mesh: Mesh) -> Field:
 
 
 def load_solution(path: PathLike) -> Solution:
-    dataset = _read(path, _SOLUTION)
-    with blaming(path), _damage():
+    """Reopen a stored solution. It needs no plugin, whichever problem it solves.
+
+    Args:
+        path: A `solution.nc`, of this release or an earlier one.
+
+    Returns:
+        The solution, with its mesh, fields, fluxes, forces and warnings.
+
+    Raises:
+        InputError: The file is damaged, not ours, or of a newer format.
+    """
+    dataset = read_netcdf(path, SOLUTION)
+    with blaming(path), refusing_damage():
         layout = json.loads(dataset.attrs["layout"])
-        mesh = _unpack_mesh(dataset, layout["boundaries"])
+        mesh = _unpack_mesh(dataset, layout)
         spaces: dict[tuple[str, int], Space] = {}
 
         def space(kind: str, order: int) -> Space:
@@ -143,88 +201,36 @@ def load_solution(path: PathLike) -> Solution:
             iterations=int(dataset.attrs["iterations"]),
             seconds=layout["seconds"],
             diagnostics={name: float(dataset.attrs[name]) for name in layout["diagnostics"]},
-            edge_forces=dataset["edge_forces"].values if "edge_forces" in dataset else None,
+            edge_values=_unpack_edge_values(dataset, layout, mesh),
+            warnings=json.loads(dataset.attrs["warnings"]) if "edge_values" in layout else [],
         )
 
 
-def _unpack_mesh(dataset: xr.Dataset, sizes: Mapping[str, int]) -> Mesh:
-    pairs = np.split(dataset["named_edges"].values, np.cumsum([0, *sizes.values()]))[1:-1]
+def _unpack_mesh(dataset: xr.Dataset, layout: Mapping[str, Any]) -> Mesh:
     polygons = Polygons(
         np.column_stack([dataset["x"].values, dataset["y"].values]),
         offsets_of(dataset["cell_size"].values),
         dataset["corner_vertex"].values,
-        dict(zip(sizes, pairs, strict=True)),
+        **unpack_labels(layout, lambda name: dataset[_LABELS[name][0]].values),
     )
     return Mesh.checked(polygons, repair=False)[0]
 
 
-def save_dataset(dataset: xr.Dataset, path: PathLike) -> None:
-    """Store a dataset. An attribute that netCDF cannot hold, such as None, is kept as JSON."""
-    _write(dataset, _DATASET, path)
-
-
-def load_dataset(path: PathLike) -> xr.Dataset:
-    """A stored dataset or solution, read whole."""
-    dataset = _read(path, _DATASET, _SOLUTION)
-    with blaming(path), _damage():
-        for holder in _with_attributes(dataset):
-            for name in json.loads(holder.attrs.pop("json_attributes", "[]")):
-                holder.attrs[name] = json.loads(holder.attrs[name])
-    return dataset
-
-
-def _with_attributes(dataset: xr.Dataset) -> list[Any]:
-    return [dataset, *dataset.variables.values()]
-
-
-def _storable(attributes: Mapping[Any, Any]) -> dict[str, Any]:
-    encoded = {
-        name: json.dumps(value, default=lambda item: item.tolist())
-        for name, value in attributes.items()
-        if isinstance(value, bool)
-        or not isinstance(value, str | int | float | np.number | np.ndarray)
-    }
+def _unpack_edge_values(
+    dataset: xr.Dataset, layout: Mapping[str, Any], mesh: Mesh
+) -> dict[str, FloatArray]:
+    if "edge_values" not in layout:  # version 1 has forces only, on the boundary's edges in turn
+        forces = dataset.get("edge_forces")
+        return (
+            {}
+            if forces is None
+            else {"force": on_all_edges(mesh, mesh.boundary_edges, forces.values)}
+        )
     return {
-        **attributes,
-        **encoded,
-        **({"json_attributes": json.dumps([*encoded])} if encoded else {}),
+        name: on_all_edges(
+            mesh,
+            mesh.find_edges(dataset[f"edge_{name}_ends"].values),
+            dataset[f"edge_{name}"].values,
+        )
+        for name in layout["edge_values"]
     }
-
-
-def _write(dataset: xr.Dataset, kind: str, path: PathLike) -> None:
-    stamp = {"format": kind, "format_version": VERSION, "provenance": provenance()}
-    if isinstance(dataset.attrs.get("provenance"), Mapping):
-        stamp["provenance"] = {**dataset.attrs["provenance"], **provenance()}
-    # An encoding left from an earlier file could cut longer labels short.
-    stored = dataset.drop_encoding().copy().assign_attrs(stamp)
-    for holder in _with_attributes(stored):
-        holder.attrs = _storable(holder.attrs)
-    # HDF5 does not survive a full disk, so it writes to memory only.
-    content = stored.to_netcdf(engine="h5netcdf")
-    with atomic_path(path) as temporary:
-        temporary.write_bytes(content)
-
-
-def _read(path: PathLike, *kinds: str) -> xr.Dataset:
-    stream = io.BytesIO(read_bytes(path))
-    with blaming(path), _damage(), xr.open_dataset(stream, engine="h5netcdf") as dataset:
-        if dataset.attrs.get("format") not in kinds:
-            raise InputError(f"this is not a {kinds[0]}")
-        if (version := dataset.attrs["format_version"]) > VERSION:
-            raise InputError(
-                f"its format version {version} is newer than {VERSION}, "
-                "the latest that this release reads; upgrade vemsolve"
-            )
-        if dataset.nbytes > 4 * MAX_FILE_BYTES:
-            raise InputError(f"it claims to hold {dataset.nbytes:,} bytes")
-        return dataset.load().drop_encoding()
-
-
-@contextmanager
-def _damage() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError) as error:
-        raise InputError(f"this is not a file of vemsolve, or it is damaged ({error})") from None

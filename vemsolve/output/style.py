@@ -1,5 +1,6 @@
 """The one style of all figures, and files that are the same from run to run."""
 
+import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -86,3 +87,7 @@ def plain(text: str) -> str:
     line = "".join(sign if sign.isprintable() else " " for sign in text).replace("$", r"\$")
     # A legend leaves out labels that begin with an underscore.
     return " " * line.startswith("_") + line
+
+
+def wrapped_title(text: str) -> str:
+    return "\n".join(map(plain, textwrap.wrap(text, 70, max_lines=3)))

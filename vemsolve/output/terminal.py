@@ -73,21 +73,22 @@ def progress(quiet: bool) -> Iterator[None]:
         yield
 
 
-def report(summary: Mapping[str, Any]) -> str:
+def report(summary: Mapping[str, Any], readings: Mapping[str, str]) -> str:
     """The figures of a run that a reader looks for first."""
     rows = [(name, f"{summary[name]:,}") for name in ("order", "cells", "unknowns", "iterations")]
     if "history" in summary:
         rows.append(("refinements", f"{len(summary['history']) - 1} (limit: {summary['stopped']})"))
         rows.append(("estimate", _figures(summary["history"][-1]["estimate"])))
-    for section, pattern in (
-        ("errors", "error {}"),
-        ("diagnostics", "{}"),
-        ("fluxes", "flux {}"),
-        ("forces", "force {}"),
-    ):
-        rows += [
-            (pattern.format(name), _figures(value)) for name, value in summary[section].items()
-        ]
+    for name, error in summary["errors"].items():
+        share = summary["errors"].get(f"{name}_relative")
+        if not name.endswith("_relative"):
+            rows.append(
+                (f"error {name}", _figures(error) + (f" (relative {share:.3g})" if share else ""))
+            )
+    words = {"diagnostics": "", **readings, "integrals": "integral", "means": "mean"}
+    for section, word in words.items():
+        entries = summary.get(section, {}).items()
+        rows += [(f"{word} {name}".lstrip(), _figures(value)) for name, value in entries]
     for probe in summary["probes"][:10]:
         values = (f"{name} {_figures(v)}" for name, v in probe.items() if name not in ("x", "y"))
         rows.append((f"at ({probe['x']:.12g}, {probe['y']:.12g})", ", ".join(values)))

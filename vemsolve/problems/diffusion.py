@@ -1,5 +1,7 @@
 """The second-order forms that several problems share."""
 
+import numpy as np
+
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, is_constant
 from vemsolve.forms.arguments import Argument
@@ -28,3 +30,13 @@ def flux_divergence(u: Argument, cell: Cell, coefficient: Data, projected: Field
     """div(a Π⁰∇u)"""
     divergence = cell.at(coefficient) * u.laplacian
     return divergence if projected is None else divergence + u.grad @ cell.known(projected).grad
+
+
+def times(coefficient: Tensor, vector: Tensor) -> Tensor:
+    """A scalar or a matrix times a vector."""
+    return coefficient @ vector if np.ndim(coefficient) else coefficient * vector
+
+
+def isotropic_part(coefficient: Tensor) -> Tensor:
+    """A scalar itself, or the mean of a matrix's eigenvalues."""
+    return coefficient.trace() / 2 if np.ndim(coefficient) else coefficient

@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -8,7 +8,8 @@ from time import perf_counter
 import numpy as np
 
 from meshgen.mesh import Mesh, Where
-from vemsolve.data import FloatArray
+from vemcommon.errors import unknown
+from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.constraints import discrete_fluxes
 from vemsolve.spaces.field import AnyField, Field
@@ -16,7 +17,18 @@ from vemsolve.spaces.field import AnyField, Field
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The fields by name. `edge_forces` has a row for each of `mesh.boundary_edges`."""
+    """The fields of a solved problem; `solution["name"]` is one of them.
+
+    Attributes:
+        mesh: The mesh.
+        fields: The fields by name.
+        unknowns: How many unknowns the solve had.
+        iterations: The steps of the nonlinear solve.
+        seconds: The time of the `assembly` and of the `solve`.
+        diagnostics: Further numbers that the problem reports.
+        edge_values: Fluxes, forces and the like, each with a row for every edge of the mesh.
+        warnings: Sentences that say why the answer may be wrong, and what to do about it.
+    """
 
     mesh: Mesh
     fields: Mapping[str, AnyField]
@@ -24,38 +36,93 @@ class Solution:
     iterations: int = 1
     seconds: Mapping[str, float] = field(default_factory=dict)
     diagnostics: Mapping[str, float] = field(default_factory=dict)
-    edge_forces: FloatArray | None = None
+    edge_values: Mapping[str, FloatArray] = field(default_factory=dict, repr=False)
+    warnings: Sequence[str] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> AnyField:
         if name not in self.fields:
             raise InputError(f"no field {name!r}: the solution has {', '.join(self.fields)}")
         return self.fields[name]
 
-    def flux(self, where: Where) -> float:
-        """The volume that leaves through this part of the boundary in unit time."""
-        velocity = self["velocity"]
-        assert isinstance(velocity, Field)
-        return float(discrete_fluxes(velocity.space, velocity.dofs, self.mesh.select(where)).sum())
+    def flux(self, where: Where, field: str | None = None) -> float:
+        """What leaves through this part of the boundary in unit time.
+
+        That is the volume if there is a `velocity`, and else the first scalar, unless `field`
+        names another.
+        """
+        name = field or ("velocity" if "velocity" in self.fields else None)
+        vector = self[name] if name else None
+        if not (isinstance(vector, Field) and vector.shape):
+            return float(self.total("flux", where, name))
+        edges = self.mesh.select(where)
+        if (self.mesh.edge_cells[edges, 1] >= 0).any():
+            raise InputError("a volume flux is taken through the boundary, not an inner curve")
+        return float(discrete_fluxes(vector.space, vector.dofs, edges).sum())
 
     def force(self, where: Where) -> FloatArray:
-        """The force of pressure and viscous stress with which the fluid acts on this part."""
-        if self.edge_forces is None:
-            raise InputError("only a flow exerts a force on the boundary")
-        chosen = np.isin(self.mesh.boundary_edges, self.mesh.select(where))
-        return self.edge_forces[chosen].sum(axis=0)
+        """The force with which the fluid, or the body, acts on this part of the boundary."""
+        return self.total("force", where)
+
+    def total(self, quantity: str, where: Where, field: str | None = None) -> FloatArray:
+        """The sum of one of `edge_values` over some edges, for the first field that has it."""
+        names = [name for name in self.edge_values if f"{name}_".startswith(f"{quantity}_")]
+        names = [name for name in names if field is None or name == f"{quantity}_{field}"]
+        if not names:
+            raise InputError(f"this solution has no {quantity}{f' of {field}' if field else ''}")
+        total = self.edge_values[names[0]][self.mesh.select(where)].sum(axis=0)
+        if np.isnan(total).any():
+            raise InputError(f"an inner curve has a {quantity} only where it has a condition")
+        return total
+
+    def integral(self, field: str, region: str | None = None) -> FloatArray:
+        """The integral of a field over a region of the mesh, or over all of it."""
+        cells = self._cells(region)
+        return self[field].cell_means[..., cells] @ self.mesh.areas[cells]
+
+    def mean(self, field: str, region: str | None = None) -> FloatArray:
+        """The mean of a field over a region of the mesh, or over all of it."""
+        return self.integral(field, region) / self.mesh.areas[self._cells(region)].sum()
+
+    def _cells(self, region: str | None) -> IntArray:
+        if region is not None and region not in self.mesh.regions:
+            raise unknown("region", region, self.mesh.regions)
+        return np.arange(self.mesh.n_cells) if region is None else self.mesh.regions[region]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a problem's `estimate` returns.
+
+    Args:
+        indicators: Each cell's squared error indicator.
+        record: Further columns for the history of an adaptive run.
+    """
+
+    indicators: FloatArray
+    record: Mapping[str, float] = field(default_factory=dict)
 
 
 class Stopwatch:
     """Splits the time since it was made into assembly and the rest, which is the solve."""
 
     def __init__(self) -> None:
-        self._start, self._assembly = perf_counter(), 0.0
+        self._start, self._assembly, self._running = perf_counter(), 0.0, False
 
     @contextmanager
     def assembling(self) -> Iterator[None]:
-        start = perf_counter()
-        yield
-        self._assembly += perf_counter() - start
+        start, nested, self._running = perf_counter(), self._running, True
+        try:
+            yield
+        finally:
+            self._running = nested
+            self._assembly += 0 if nested else perf_counter() - start
 
     def seconds(self) -> dict[str, float]:
         return {"assembly": self._assembly, "solve": perf_counter() - self._start - self._assembly}
+
+
+def on_all_edges(mesh: Mesh, edges: IntArray, values: FloatArray) -> FloatArray:
+    """Values with a row for each of `edges` as one of `edge_values`: NaN on the other edges."""
+    spread = np.full((mesh.n_edges, *values.shape[1:]), np.nan)
+    spread[edges] = values
+    return spread

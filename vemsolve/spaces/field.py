@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
-from vemsolve.data import CellData, Data, FloatArray, IntArray, Shape, evaluate
+from vemsolve.data import CellData, Data, FloatArray, IntArray, Shape, bound_to, evaluate
 from vemsolve.errors import InputError
 from vemsolve.spaces.polynomials import dimension, monomials
 from vemsolve.spaces.quadrature import patch_rule
@@ -218,4 +218,4 @@ AnyField: TypeAlias = Field | ClippedField
 
 def on_mesh(data: Data, mesh: Mesh) -> Data:
     """The same data, ready to be evaluated in known cells of this mesh even if they are a field."""
-    return data.as_data(mesh) if isinstance(data, _Readable) else data
+    return data.as_data(mesh) if isinstance(data, _Readable) else bound_to(data, mesh)

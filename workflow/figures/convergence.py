@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from vemsolve.output.curves import mark_slope
-from vemsolve.output.datasets import error_label
+from vemsolve.output.datasets import error_label, expected_rate
 from vemsolve.output.style import COLORS, MARKERS, new_figure, plain
 from workflow.figures.axes import tidy_log_axes
 from workflow.labels import SOLVERS, Label, is_error, number
@@ -26,7 +26,7 @@ def draw_convergence(task: Mapping[str, Any]) -> Figure:
     for ax, (order, error) in zip(axes, ((k, e) for k in orders for e in errors), strict=True):
         own = [label for label in labels if label.order == order]
         _draw_error(ax, error, own, records, task)
-        name = f"${task['symbols'].get(error) or error_label(error).latex}$"
+        name = f"${task['symbols'].get(error) or error_label(error, _fields(records)).latex}$"
         ax.set_title(name + (f",  $k = {order}$" if len(orders) > 1 else ""))
     entries = {
         line.get_label(): line
@@ -72,7 +72,7 @@ def _draw_error(
     ax.set_xlabel("$h$" if by_h else "unknowns")
     if by_h:
         lowest = min(curves, key=lambda curve: np.fmin.reduce(curve[1], initial=np.inf))
-        mark_slope(ax, _expected_rate(error, labels[0].order), *lowest)
+        mark_slope(ax, expected_rate(error, labels[0].order, _fields(records)), *lowest)
     tidy_log_axes(ax, narrow=True)
     if by_h and (ticks := {number(label.h): label.h for label in labels if label.h}):
         ax.set_xticks(list(ticks), list(ticks.values()))
@@ -85,8 +85,5 @@ def _abscissa(label: Label, record: Record, by_h: bool) -> float:
     return number(label.h) if label.h else record["h"]
 
 
-def _expected_rate(error: str, order: int) -> float:
-    """What the theory gives for a smooth solution."""
-    if error.endswith("_supg"):
-        return order + 0.5
-    return order + (error.endswith("_l2") and "pressure" not in error)
+def _fields(records: Mapping[str, Record]) -> dict[str, Any]:
+    return {name: own for run in records.values() for name, own in run.get("fields", {}).items()}

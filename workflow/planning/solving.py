@@ -20,13 +20,13 @@ _SHARED_CELLS = 3500
 _BYTES_PER_CELL = 60
 # Each problem's module, and how many scalar fields it solves for.
 _PROBLEMS = {
-    "convection-diffusion": ("vemsolve.problems.convection", 1),
-    "navier-stokes": ("vemsolve.problems.flow", 3),
-    "stokes-poisson-boltzmann": ("vemsolve.problems.electrokinetics", 4),
-    "brinkman": ("vemsolve.problems.brinkman", 3),
-    "brinkman-control": ("vemsolve.problems.control", 6),
+    "convection-diffusion": ("vemsolve.problems.convection.problem", 1),
+    "navier-stokes": ("vemsolve.problems.navier_stokes.problem", 3),
+    "stokes-poisson-boltzmann": ("vemsolve.problems.electrokinetics.problem", 4),
+    "brinkman": ("vemsolve.problems.brinkman.problem", 3),
+    "brinkman-control": ("vemsolve.problems.control.problem", 6),
 }
-_ADAPTIVITY = "vemsolve.problems.adaptivity"
+_ADAPTIVITY = "vemsolve.drivers.adaptivity"
 _TAYLOR_HOOD = "workflow.taylor_hood.run"
 _MEASURES = "workflow.observables"
 _STORAGE = "vemsolve.output.storage"

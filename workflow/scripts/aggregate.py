@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vemsolve.output.storage import save_dataset
+from vemsolve.output.netcdf import save_dataset
 from workflow.dataset import read_dataset
 from workflow.scripts.job import Task, run_job
 

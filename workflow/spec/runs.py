@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from vemcommon.errors import InputError, unknown
 from vemcommon.expression.parser import parse_formula
-from vemsolve.cases.case import Case
+from vemsolve.cases.case import Case, study_meshes
 from vemsolve.cases.load import load_case
-from vemsolve.cases.meshes import mesh_name, study_meshes
-from vemsolve.cases.schema import CASE_FILES, Study
+from vemsolve.cases.meshes import mesh_name
+from vemsolve.cases.schema import Study
 from workflow.labels import Label
 from workflow.spec.manifest import Measure, Overrides, Series
 from workflow.spec.settings import Settings
@@ -37,9 +36,7 @@ def combined(first: Overrides, *later: Overrides) -> Overrides:
 
 
 def field_names(case: Case) -> list[str]:
-    """The fields of the case's problem, which are the keys that `exact` may have."""
-    annotation: Any = CASE_FILES[case.problem].model_fields["exact"].annotation
-    return list(annotation.__args__[0].model_fields)
+    return list(case.fields)
 
 
 def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[Run]:

@@ -16,7 +16,7 @@ from vemsolve.cases.meshes import make_mesh
 from vemsolve.cases.readings import check_readings, readings
 from vemsolve.data import Exact, FloatArray, checked, evaluate
 from vemsolve.errors import InputError
-from vemsolve.problems.problem import pieces
+from vemsolve.problems.pieces import pieces
 from vemsolve.problems.solution import Solution, Stopwatch
 from workflow.taylor_hood.iteration import System
 from workflow.taylor_hood.spaces import ORDERS, Function, Spaces
@@ -31,7 +31,7 @@ class _Flow:
     fields: Mapping[str, Function]
     spaces: Spaces
 
-    def flux(self, where: Where) -> float:
+    def flux(self, where: Where, field: str | None = None) -> float:
         trace = self.spaces.on_edges(self.spaces.fine, self.mesh.select(where))
         velocity = np.array([trace.interpolate(row) for row in self.fields["velocity"].dofs])
         return float((velocity * np.asarray(trace.normals) * trace.dx).sum())
@@ -76,7 +76,10 @@ def run_taylor_hood(case: Case, mesh: Mesh | None = None) -> dict[str, Any]:
         "errors": _errors(case.exact, fields, spaces, closed),
         "diagnostics": {"divergence": _norm(divergence, spaces.fine.dx)},
         "seconds": seconds,
-        **readings(replace(case, forces={}), cast(Solution, _Flow(mesh, fields, spaces))),
+        **readings(
+            replace(case, readings={"fluxes": case.readings["fluxes"]}),
+            cast(Solution, _Flow(mesh, fields, spaces)),
+        ),
     }
     # Strict JSON has null where a line runs outside the domain.
     return json.loads(json.dumps(summary), parse_constant=lambda _: None)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from vemsolve.output.storage import load_dataset
+from vemsolve.output.netcdf import load_dataset
 from workflow.spec.paper import Paper, load_paper
 from workflow.verdicts.claims import AUTOMATIC, Claim, read_claims
 from workflow.verdicts.evidence import Entry, Evidence

@@ -8,7 +8,7 @@ from vemsolve.forms.conditions import Flux, Parts, Value, edges_of
 from vemsolve.forms.context import Cell
 from vemsolve.forms.norms import error_degree, project_onto, value_of
 from vemsolve.forms.terms import Tensor, square
-from vemsolve.problems.supg import Supg
+from vemsolve.problems.convection.supg import Supg
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import gauss
 from vemsolve.spaces.space import edge_points, polynomials_of
@@ -16,13 +16,13 @@ from vemsolve.spaces.space import edge_points, polynomials_of
 ETA = ("residual", "jump")
 # The parts that make up each estimator. `theta`, `source` and `source_flux` are the terms of Θ.
 ESTIMATORS = {
+    "balanced": (*ETA, "theta", "stabilization", "xi_reaction"),
     "printed": (
         *ETA,
         *("theta", "source", "source_flux"),
         *("xi_gradient", "xi_reaction"),
         *("psi_streamline", "psi_convection", "psi_reaction", "psi_diffusion"),
     ),
-    "balanced": (*ETA, "theta", "stabilization", "xi_reaction"),
 }
 
 

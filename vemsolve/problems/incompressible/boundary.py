@@ -1,13 +1,24 @@
 """The boundary of an incompressible flow: constraints, the pressure's level, forces."""
 
-import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from vemsolve.data import BoolArray, Data, Exact, FloatArray, IntArray, checked, evaluate, is_zero
+from meshgen.mesh import Mesh
+from vemcommon.warning import warn
+from vemsolve.data import (
+    BoolArray,
+    Data,
+    Exact,
+    FloatArray,
+    IntArray,
+    checked,
+    evaluate,
+    is_constant,
+    is_zero,
+)
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
@@ -18,19 +29,27 @@ from vemsolve.forms.assembly import (
     integrate,
     integrate_sides,
 )
-from vemsolve.forms.conditions import Flux, Outflow, Parts, Slip, Value, edges_of
+from vemsolve.forms.conditions import (
+    Condition,
+    Flux,
+    Outflow,
+    Parts,
+    Slip,
+    Value,
+    edges_of,
+    resolve,
+)
 from vemsolve.forms.constraints import Constraints, constrain, data_fluxes, discrete_fluxes, join
 from vemsolve.forms.context import Edge
 from vemsolve.forms.local import Local
 from vemsolve.forms.natural import flux_load
 from vemsolve.forms.norms import error_degree
 from vemsolve.forms.terms import Tensor
-from vemsolve.problems.problem import pieces, singular
+from vemsolve.problems.pieces import pieces, singular
+from vemsolve.problems.solution import on_all_edges
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import lobatto
 from vemsolve.spaces.space import Space
-
-logger = logging.getLogger(__name__)
 
 # The net flux into a closed domain may be this share of the flux in and out.
 NET_FLUX_TOLERANCE = 1e-3
@@ -52,7 +71,6 @@ class FlowBoundary:
     parts: Parts
     viscosity: Data
     name: str = "velocity"
-    warns: bool = True  # of a mesh that is too coarse for order 1
 
     @cached_property
     def _pieces(self) -> IntArray:
@@ -100,8 +118,7 @@ class FlowBoundary:
         name = f"the boundary value of {self.name}"
         velocity = constrain(self.velocity, self.parts, name, keep_fluxes=True)
         self._check_fluxes(velocity.values)
-        if self.warns:
-            self._check_openings(velocity.fixed)
+        self._check_openings(velocity.fixed)
         found, first = np.unique(self._pressure_pieces, return_index=True)
         return join(
             [
@@ -160,17 +177,17 @@ class FlowBoundary:
                 f"the boundary values of {self.name} give a net flux of {-net[leaking][0]:.4g} "
                 "into a closed domain: balance them, or make a part of the boundary an outflow"
             )
-        if self.warns and np.any((lost > 0.05 * gross + round_off) & (gross > round_off)):
-            logger.warning(
-                "at order 1 this mesh misses over 5%% of the flux of the given %s: use order 2",
-                self.name,
+        if np.any((lost > 0.05 * gross + round_off) & (gross > round_off)):
+            warn(
+                f"at order 1 this mesh misses over 5% of the flux of the given {self.name}: "
+                "use order 2"
             )
 
     def _check_openings(self, fixed: BoolArray) -> None:
         space = self.velocity
         openings = (edges for c, edges in self.parts if isinstance(c, Flux | Outflow))
         if any(fixed[space.node_dofs(space.edge_nodes(edges)[0])].all() for edges in openings):
-            logger.warning(
+            warn(
                 "at order 1 an open boundary has no node off the walls, so nothing can flow "
                 "through it: use order 2 or a finer mesh"
             )
@@ -256,7 +273,16 @@ class FlowBoundary:
             nodal.ravel(), (pseudo[..., None] * weights).ravel(), space.size
         )
         shares = lengths / np.bincount(nodal.ravel(), lengths.ravel())[nodal]
-        return -(pseudo + transposed + (shares * defect[nodal]).sum(axis=2)).T
+        forces = -(pseudo + transposed + (shares * defect[nodal]).sum(axis=2)).T
+        return on_all_edges(mesh, edges, forces)
+
+
+def with_walls(mesh: Mesh, conditions: Sequence[Condition]) -> Parts:
+    """The conditions with their edges, and a wall wherever none applies."""
+    parts = resolve(mesh, conditions)
+    free = np.setdiff1d(mesh.boundary_edges, edges_of(parts, Value, Flux, Slip, Outflow))
+    # Walls come last: no slip wins where they meet an inlet or a moving lid.
+    return [*parts, (Value("all"), free)] if len(free) else parts
 
 
 def levelled(exact: Exact, space: Space, closed_cells: IntArray) -> Exact:
@@ -264,6 +290,8 @@ def levelled(exact: Exact, space: Space, closed_cells: IntArray) -> Exact:
     mesh, closed = space.mesh, closed_cells >= 0
     if not closed.any():
         return Exact(exact.value)
+    if closed.all() and is_constant(exact.value):
+        return Exact(0.0)
     totals = integrate(lambda cell: cell.at(exact.value), space, degree=error_degree(space))
     piece = closed_cells + 1
     areas = np.bincount(piece, mesh.areas)

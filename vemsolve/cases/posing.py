@@ -1,51 +1,38 @@
 """The problem that a case poses on a mesh."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
-from meshgen.mesh import Mesh, Where
+from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 from vemcommon.expression import Expression
 from vemcommon.expression.calculus import without_noise
-from vemsolve.cases.case import BoundaryEntry, Case
-from vemsolve.data import Data, Exact, FloatArray, evaluate
-from vemsolve.forms.conditions import Condition, Flux, Outflow, Slip, Value
-from vemsolve.problems.brinkman import Brinkman
-from vemsolve.problems.control import BrinkmanControl
-from vemsolve.problems.convection import ConvectionDiffusion
-from vemsolve.problems.electrokinetics import StokesPoissonBoltzmann
-from vemsolve.problems.flow import NavierStokes
-from vemsolve.problems.problem import Problem
+from vemsolve.cases.case import Case
+from vemsolve.data import Data, FloatArray, bound_to, evaluate
+from vemsolve.forms.conditions import Condition
+from vemsolve.problems.base import Problem
 
-PROBLEMS: Mapping[str, Callable[..., Problem]] = {
-    "convection-diffusion": ConvectionDiffusion,
-    "navier-stokes": NavierStokes,
-    "stokes-poisson-boltzmann": StokesPoissonBoltzmann,
-    "brinkman": Brinkman,
-    "brinkman-control": BrinkmanControl,
-}
 _SAMPLES = 2000
 # Relative to the gradient. It lets constants be typed with seven digits.
 _DIVERGENCE_TOLERANCE = 1e-6
 
 
 def make_problem(case: Case, mesh: Mesh) -> Problem:
-    boundary: dict[str, list[Condition]] = {
-        field: [Value("all", exact.value)]
-        for field, exact in case.exact.items()
-        if field in ("solution", "velocity", "adjoint_velocity", "potential")
-    }
+    fields = case.fields
+    boundary: dict[str, list[Condition]] = {}
+    for name, exact in case.exact.items():
+        if implied := case.definition.exact_boundary(name, exact, fields[name]):
+            boundary[name] = list(implied)
     for entry in case.boundary:
-        conditions = [_condition(entry, where) for where in entry.region.selectors(mesh)]
+        kind = fields[entry.field].conditions[entry.kind]
+        conditions = [kind(where, **entry.arguments) for where in entry.region.selectors(mesh)]
         boundary.setdefault(entry.field, []).extend(conditions)
     points = _samples(mesh)
-    for field in ("velocity", "adjoint_velocity"):
-        if field in case.exact:
-            with case.places.at("exact", field):
-                _check_divergence(case.exact[field], *points)
+    for name, exact in case.exact.items():
+        if fields[name].solenoidal and exact.gradient is not None:
+            with case.places.at("exact", name):
+                _check_divergence(bound_to(exact.gradient, mesh), *points)
     try:
-        return PROBLEMS[case.problem](
+        return case.definition(
             **case.parameters,
             **case.method,
             source={name: _quietened(load, *points) for name, load in case.source.items()},
@@ -70,12 +57,6 @@ def placed(error: InputError, case: Case) -> InputError:
     return InputError(f"{case.places.source}{line}: {error}")
 
 
-def _condition(entry: BoundaryEntry, where: Where) -> Condition:
-    if entry.kind in ("value", "flux"):
-        return (Value if entry.kind == "value" else Flux)(where, entry.data)
-    return Slip(where) if entry.kind == "slip" else Outflow(where)
-
-
 def _samples(mesh: Mesh) -> FloatArray:
     triangles = mesh.triangles[:: len(mesh.triangles) // _SAMPLES + 1]
     # Uneven weights, lest a symmetry of the mesh hide something.
@@ -92,9 +73,8 @@ def _quietened(load: Data, x: FloatArray, y: FloatArray) -> Data:
     return quiet if not values.any() or (values != load(x, y)).mean() > 0.01 else load
 
 
-def _check_divergence(velocity: Exact, x: FloatArray, y: FloatArray) -> None:
-    assert velocity.gradient is not None
-    gradient = np.nan_to_num(evaluate(velocity.gradient, x, y), posinf=0, neginf=0)
+def _check_divergence(slopes: Data, x: FloatArray, y: FloatArray) -> None:
+    gradient = np.nan_to_num(evaluate(slopes, x, y), posinf=0, neginf=0)
     divergence = gradient[0, 0] + gradient[1, 1]
     worst = np.abs(divergence).argmax()
     if abs(divergence[worst]) > _DIVERGENCE_TOLERANCE * np.abs(gradient).max():

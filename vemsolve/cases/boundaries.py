@@ -18,7 +18,7 @@ _ON_A_LINE = 1e-8
 
 
 @dataclass(frozen=True)
-class Region:
+class Boundary:
     """A union of boundary names and conditions; `parts` maps each text to its condition, if any."""
 
     parts: Mapping[str, Node | None]
@@ -43,9 +43,9 @@ def _selector(text: str, condition: Node | None, mesh: Mesh) -> Where:
     return where
 
 
-def read_region(
+def read_boundary(
     texts: Sequence[str], names: Mapping[str, Node], places: Places, key: Key
-) -> Region:
+) -> Boundary:
     parts: dict[str, Node | None] = {}
     for text in map(str.strip, texts):
         compares = any(sign in text for sign in "<>=≤≥") or any(
@@ -53,7 +53,7 @@ def read_region(
         )
         with places.at(*key):
             parts[text] = parse_formula(text, names) if compares else None
-    return Region(parts, key, places)
+    return Boundary(parts, key, places)
 
 
 def extent(mesh: Mesh) -> str:

@@ -1,18 +1,20 @@
 """Solve, estimate, mark, refine (Algorithm 4.1 of Wang and Zhou), for any estimator."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import dataclass, replace
 from itertools import count
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from meshgen.generators.refinement import refine
 from meshgen.mesh import Mesh
+from vemcommon.warning import collected_warnings, warn
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
-from vemsolve.problems.solution import Solution
+from vemsolve.problems.solution import Estimate, Solution
+from vemsolve.spaces.field import Field
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +23,16 @@ Reason = Literal["steps", "max_unknowns", "tolerance", "min_size"]
 
 @dataclass(frozen=True, kw_only=True)
 class Adaptivity:
-    """`steps` counts refinements. The estimator `uniform` refines every cell."""
+    """How to refine, and when to stop: at the first limit that is reached.
+
+    Args:
+        estimator: One of the problem's estimators, or `uniform`, which refines every cell.
+        fraction: The share of the squared estimate that the refined cells hold.
+        steps: The most refinements.
+        max_unknowns: No mesh with more unknowns is solved on.
+        min_size: Cells up to this diameter are left alone.
+        tolerance: The estimate at which to stop.
+    """
 
     estimator: str = "balanced"
     fraction: float = 0.4
@@ -36,14 +47,6 @@ class Adaptivity:
         for name in ("steps", "max_unknowns", "min_size", "tolerance"):
             if not getattr(self, name) >= 0:
                 raise InputError(f"{name} must not be negative, but is {getattr(self, name)}")
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Each cell's squared indicator, and any further columns for the history."""
-
-    indicators: FloatArray
-    record: Mapping[str, float] = field(default_factory=dict)
 
 
 class Estimable(Protocol):
@@ -75,24 +78,43 @@ def dorfler(indicators: FloatArray, fraction: float) -> IntArray:
 def adapt(
     problem: Estimable, mesh: Mesh, order: int, settings: Adaptivity | None = None
 ) -> AdaptiveRun:
+    """Solve, and refine where the error is largest, again and again.
+
+    Args:
+        problem: A problem with an estimator, or any object with `solve(mesh, order)`,
+            `unknowns(mesh, order)` and `estimate(solution, name)`. `solve` may return a `Field`.
+        mesh: The first mesh.
+        order: The order of the spaces.
+        settings: How to refine and when to stop.
+
+    Returns:
+        The `first` and `last` solutions, the `history`, and in `stopped` the limit that ended it.
+
+    Raises:
+        InputError: The problem has no estimator.
+    """
     settings = settings or Adaptivity()
     if not hasattr(problem, "estimate"):
         raise InputError(f"{type(problem).__name__} has no error estimator to adapt the mesh by")
     uniform = settings.estimator == "uniform"
     history: list[dict[str, float]] = []
-    first = solution = problem.solve(mesh, order)
-    seconds = dict(first.seconds)
+    estimator = settings.estimator
+    if uniform:
+        estimator = next(iter(getattr(problem, "ESTIMATORS", ())), "balanced")
+    solution, warnings = _solved(problem, mesh, order)
+    first, seconds = solution, Counter(getattr(solution, "seconds", {}))
     stopped: Reason
     for step in count():
-        estimate = problem.estimate(solution, "balanced" if uniform else settings.estimator)
+        estimate = problem.estimate(solution, estimator)
         total = float(np.sqrt(estimate.indicators.sum()))
-        sizes = {"step": step, "cells": mesh.n_cells, "unknowns": solution.unknowns}
+        unknowns = solution.space.size if isinstance(solution, Field) else solution.unknowns
+        sizes = {"step": step, "cells": mesh.n_cells, "unknowns": unknowns}
         history.append({**sizes, "estimate": total, **estimate.record})
         logger.info(
             "step %d of %d: %d unknowns, estimate %.3e",
             step,
             settings.steps,
-            solution.unknowns,
+            unknowns,
             total,
         )
         divisible = mesh.diameters > settings.min_size
@@ -108,10 +130,20 @@ def adapt(
             stopped = "max_unknowns"
         else:
             try:
-                solution = problem.solve(mesh, order)
+                solution, warnings = _solved(problem, mesh, order)
             except InputError as error:
                 raise InputError(f"{error}, on the mesh of refinement {step + 1}") from None
-            seconds = {name: seconds[name] + solution.seconds[name] for name in seconds}
+            seconds.update(getattr(solution, "seconds", {}))
             continue
         break
-    return AdaptiveRun(first, replace(solution, seconds=seconds), history, stopped)
+    for sentence in warnings:
+        warn(sentence)
+    if isinstance(solution, Solution):
+        solution = replace(solution, seconds=dict(seconds))
+    return AdaptiveRun(first, solution, history, stopped)
+
+
+def _solved(problem: Estimable, mesh: Mesh, order: int) -> tuple[Any, list[str]]:
+    """Warnings are held back, since only those on the last mesh concern the answer."""
+    with collected_warnings(withheld=True) as warnings:
+        return problem.solve(mesh, order), warnings

@@ -23,6 +23,7 @@ class PoissonBoltzmann:
     source: Field | None  # Π⁰_k g
     recipe: Recipe
     load_factor: float = 1.0  # below 1 during continuation
+    lagged: Field | None = None  # a potential that stands in for the unknown in κ
 
     def residual(self, u: Argument, psi: Argument, phi: Argument, cell: Cell) -> Local:
         """B_h(u; ψ, φ) − (g_h, φ) of (3.16)."""
@@ -34,6 +35,7 @@ class PoissonBoltzmann:
 
     def charge(self, psi: Argument, cell: Cell) -> Tensor:
         """κ(Π⁰ψ) − g"""
+        psi = psi if self.lagged is None else cell.known(self.lagged)
         kappa = cell.at(self.alpha0) * np.sinh(cell.at(self.alpha1) * psi.value)
         if self.source is None:
             return kappa

@@ -1,0 +1,1 @@
+"""Loops round a solve that serve any problem."""

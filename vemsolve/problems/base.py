@@ -1,0 +1,248 @@
+"""The base of every problem, built in or a user's own."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from meshgen.mesh import Mesh
+from vemcommon.errors import InputError
+from vemcommon.warning import collected_warnings
+from vemsolve.data import Data, Exact, bound_to, checked
+from vemsolve.forms.assembly import Over
+from vemsolve.forms.conditions import Condition, Value
+from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
+from vemsolve.forms.norms import checked_exact, floors
+from vemsolve.forms.stabilization import Recipe
+from vemsolve.problems.accuracy import STANDARD_NORMS, Norm, measured_errors
+from vemsolve.problems.declaration import (
+    Unknown,
+    check_fields,
+    condition_data,
+    parameters_of,
+    setting,
+    settings_of,
+)
+from vemsolve.problems.solution import Solution, Stopwatch
+from vemsolve.problems.symbols import Symbolic, Symbols
+from vemsolve.problems.system import System
+from vemsolve.spaces.field import Field
+from vemsolve.spaces.space import MAX_ORDER, Space, polynomials_of, scalar_space, vector_space
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """An equation with its data. Subclass it under `@declare`, and write `weak_form`.
+
+    Args:
+        source: The right-hand side of each field's equation.
+        boundary: For each field a list of conditions, of which a later one wins.
+        exact: For each field an `Exact`, to measure errors against.
+        stabilization: The recipe that forms pass to `cell.stabilization`.
+
+    Attributes:
+        FIELDS: An `Unknown` for each field, by name.
+        LINEAR: Whether `weak_form` is bilinear, so that one linear solve replaces Newton's method.
+        ORDERS: The orders that the problem can be solved with.
+        READINGS: For each key of a case file that adds something up along edges, the name of
+            that quantity in `System.edge_values`.
+        ESTIMATORS: The names that the method `estimate(solution, name)` takes, if it has one.
+        STARTER: A case file for `vemsolve new`. Without one it is made from the declaration.
+
+    Raises:
+        InputError: A datum has a wrong shape or value, or belongs to no field.
+    """
+
+    NAME: ClassVar[str]
+    FIELDS: ClassVar[Mapping[str, Unknown]]
+    LINEAR: ClassVar[bool] = False
+    ORDERS: ClassVar[Sequence[int]] = range(1, MAX_ORDER + 1)
+    READINGS: ClassVar[Mapping[str, str]] = {}
+    ESTIMATORS: ClassVar[Sequence[str]] = ()
+    STARTER: ClassVar[Path | None] = None
+
+    source: Mapping[str, Data] = field(default_factory=dict)
+    boundary: Mapping[str, Sequence[Condition]] = field(default_factory=dict)
+    exact: Mapping[str, Exact] = field(default_factory=dict)
+    stabilization: Recipe = setting(
+        "dofi-dofi", choices=("dofi-dofi", "diagonal"), about="the recipe of every S"
+    )
+
+    def weak_form(self, u: Any, v: Any, cell: Cell) -> Local:
+        """The left side of the equation. Sources and boundary conditions are added to it.
+
+        With several fields, `u` and `v` are tuples in the order of `FIELDS`.
+        """
+        raise InputError(f"{self.NAME} has no weak_form(self, u, v, cell)")
+
+    @classmethod
+    def strong_form(cls, field: str, s: Symbols) -> Symbolic:
+        """The left side of this field's equation, from which a case file derives its source."""
+        raise InputError(f"give source.{field}: {cls.NAME} has no strong form to derive it from")
+
+    def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
+        """Each field's space; by default the conforming one of this order."""
+        scalar = scalar_space(mesh, order)
+        return {n: vector_space(scalar) if f.shape else scalar for n, f in self.fields.items()}
+
+    def discretize(self, mesh: Mesh, order: int) -> System:
+        """The equations on one mesh. Return a subclass of `System` to change a step of it."""
+        return System(self, self.spaces(mesh, order))
+
+    @classmethod
+    def fields_for(cls, parameters: Mapping[str, Any]) -> Mapping[str, Unknown]:
+        """The fields, for a problem in which they depend on the parameters that are given."""
+        return cls.FIELDS
+
+    @classmethod
+    def implied(cls, s: Symbols) -> Mapping[str, Symbolic]:
+        """Parameters and exact fields that follow from those which a case file gives."""
+        return {}
+
+    @classmethod
+    def exact_boundary(cls, field: str, exact: Exact, unknown: Unknown) -> Sequence[Condition]:
+        """The conditions that an exact field in a case file stands for."""
+        return [Value("all", exact.value)] if "value" in unknown.conditions else []
+
+    def norms(self, solution: Solution, field: str) -> Mapping[str, Norm]:
+        """The norms of a field's error: for each name, `squared(cell, value, gradient)`."""
+        return {name: STANDARD_NORMS[name] for name in self.fields[field].norms}
+
+    def solve(self, mesh: Mesh, order: int = 2, start: Solution | None = None) -> Solution:
+        """Solve on a mesh.
+
+        Args:
+            mesh: The mesh.
+            order: The order k of the spaces.
+            start: A solution on the same spaces, for a nonlinear solve to begin at.
+
+        Returns:
+            The solution, with any warnings.
+
+        Raises:
+            InputError: The problem cannot be posed on this mesh or at this order.
+            SolveError: A linear or nonlinear solve did not converge.
+        """
+        self.check_order(order)
+        clock = Stopwatch()
+        with collected_warnings() as warnings:
+            with clock.assembling():
+                system = self.on(mesh).discretize(mesh, order)
+            system.clock = clock
+            solution = system.solution(*system.solve(system.state_of(start)))
+        return replace(solution, seconds=clock.seconds(), warnings=warnings)
+
+    def unknowns(self, mesh: Mesh, order: int) -> int:
+        """How many unknowns a solve on this mesh has."""
+        return sum(space.size for space in self.spaces(mesh, order).values())
+
+    def errors(self, solution: Solution, relative: bool = False) -> dict[str, float]:
+        """The errors `<field>_<norm>` against `exact`; on request `<field>_<norm>_relative` too."""
+        over, errors = self.error_region(solution), {}
+        for name, exact in self.comparable(solution).items():
+            norms = self.norms(solution, name)
+            measured = measured_errors(solution[name], exact, norms, over, relative)
+            errors |= {f"{name}_{norm}": error for norm, error in measured.items()}
+        return dict(sorted(errors.items(), key=lambda item: item[0].endswith("_relative")))
+
+    def floors(self, solution: Solution) -> dict[str, float]:
+        """The least errors that any piecewise polynomials of the fields' degrees can have."""
+        over, least = self.error_region(solution), {}
+        for name, exact in self.comparable(solution).items():
+            if isinstance(solution[name], Field):  # no floor binds a field with kinks
+                own = solution[name].space
+                space = polynomials_of(own, own.order, own.shape)
+                least |= {f"{name}_{n}": e for n, e in floors(space, exact, over).items()}
+        return least
+
+    def error_region(self, solution: Solution) -> Over:
+        """The quadrature by which errors are measured; by default each cell's own."""
+        return None
+
+    def comparable(self, solution: Solution) -> dict[str, Exact]:
+        """The exact fields, normalised as the computed ones are."""
+        exact = self.on(solution.mesh).exact
+        return {
+            name: checked_exact(name, exact[name], unknown.shape)
+            for name, unknown in self.fields.items()
+            if name in exact
+        }
+
+    @cached_property
+    def fields(self) -> Mapping[str, Unknown]:
+        """This problem's fields."""
+        given = {name: getattr(self, name) for name in parameters_of(self)}
+        fields = self.fields_for({name: given[name] for name in given if given[name] is not None})
+        check_fields(fields, self.NAME)
+        return fields
+
+    def source_of(self, field: str) -> Data:
+        """The checked source of a field, which is zero if none is given."""
+        shape = self.fields[field].shape
+        return checked(f"the source of {field}", self.source.get(field, 0.0), shape)
+
+    @classmethod
+    def check_order(cls, order: int) -> None:
+        if order not in cls.ORDERS:
+            first, last = cls.ORDERS[0], cls.ORDERS[-1]
+            allowed = f"{first} only" if first == last else f"{first} to {last}"
+            raise InputError(f"{cls.NAME} is solved with order {allowed}, not {order!r}")
+
+    def on(self, mesh: Mesh) -> Self:
+        """The same problem, with its data by region or by cell taken on this mesh."""
+        return self.mapped(lambda data: bound_to(data, mesh))
+
+    def mapped(self, change: Callable[[Any], Any]) -> Self:
+        """The same problem with `change` applied to every datum; itself if nothing changes."""
+        old = {name: getattr(self, name) for name in (*parameters_of(self), *_BY_FIELD)}
+        new = {name: _mapped(value, change) for name, value in old.items()}
+        changed = {name: value for name, value in new.items() if value is not old[name]}
+        return replace(self, **changed) if changed else self
+
+    def __post_init__(self) -> None:
+        if "NAME" not in dir(self):
+            raise InputError(f'put @declare("a-name") before class {type(self).__name__}')
+        for name, role in {**parameters_of(self), **settings_of(self)}.items():
+            object.__setattr__(self, name, role.checked(name, getattr(self, name)))
+        allowed = {
+            "source": [name for name, unknown in self.fields.items() if unknown.source],
+            "boundary": [name for name, unknown in self.fields.items() if unknown.conditions],
+            "exact": list(self.fields),
+        }
+        for argument, names in allowed.items():
+            given = getattr(self, argument)
+            if not isinstance(given, Mapping) or not set(given) <= set(names):
+                raise InputError(f"{argument} must be a mapping with keys from: {', '.join(names)}")
+        if not all(isinstance(exact, Exact) for exact in self.exact.values()):
+            raise InputError("exact must give each field as Exact(value, gradient)")
+        for name, conditions in self.boundary.items():
+            _check_conditions(name, conditions, self.fields[name].conditions)
+
+
+_BY_FIELD = ("source", "boundary", "exact")
+
+
+def _check_conditions(field: str, conditions: Any, kinds: Mapping[str, type]) -> None:
+    if not isinstance(conditions, Sequence):
+        raise InputError(f"the boundary conditions of {field} must stand in a list")
+    for condition in conditions:
+        if not isinstance(condition, tuple(kinds.values())):
+            given = type(condition).__name__.lower()
+            raise InputError(f"{field} takes the conditions {', '.join(kinds)}, not {given}")
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """Containers are rebuilt only where something in them changes."""
+    if isinstance(value, Mapping):
+        entries = {key: _mapped(entry, change) for key, entry in value.items()}
+        return value if all(entries[key] is value[key] for key in value) else entries
+    if isinstance(value, list | tuple):
+        items = [_mapped(entry, change) for entry in value]
+        return value if all(a is b for a, b in zip(items, value, strict=True)) else items
+    if isinstance(value, Exact) or hasattr(value, "where"):
+        old: Any = {name: getattr(value, name) for name in condition_data(value)}
+        new = _mapped(old, change)
+        return value if new is old else replace(value, **new)
+    return change(value)

@@ -1,0 +1,1 @@
+"""Brinkman flow."""

@@ -1,0 +1,1 @@
+"""Convection, diffusion and reaction of a scalar."""

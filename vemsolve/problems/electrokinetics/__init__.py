@@ -1,0 +1,1 @@
+"""Stokes–Poisson–Boltzmann flow."""

@@ -1,0 +1,1 @@
+"""What the problems with a velocity and a pressure share."""

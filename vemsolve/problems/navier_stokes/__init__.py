@@ -1,0 +1,1 @@
+"""Navier–Stokes flow."""

@@ -1,0 +1,99 @@
+"""Exact fields and parameters as formulas, with the operators that a strong form is written in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vemcommon.errors import InputError
+from vemcommon.expression.calculus import derivative
+from vemcommon.expression.tree import ZERO, Node, X, Y, apply, as_node
+
+# A node, or a NumPy array of nodes.
+Symbolic = Any
+
+
+class NotGiven(InputError):
+    """A strong form asked for something that the case leaves out."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"{name} is not given")
+        self.name = name
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """What `Problem.strong_form` gets: `s["name"]` is an exact field or a parameter.
+
+    Scalars take arithmetic and NumPy's functions. Vectors and matrices are NumPy arrays of
+    scalars, so `@` and `.T` mean what they do on paper.
+    """
+
+    _values: Mapping[str, Any]  # None for what is given, but not as a formula
+    _axisymmetric: bool = False
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values
+
+    def __getitem__(self, name: str) -> Symbolic:
+        if self._values.get(name) is None:
+            raise NotGiven(name)
+        return _symbolic(self._values[name])
+
+    def get(self, name: str, default: Any = 0.0) -> Symbolic:
+        """The field or parameter, or `default` if the case leaves it out."""
+        return self[name] if name in self else _symbolic(default)
+
+    def grad(self, value: Symbolic) -> Symbolic:
+        """The gradient; for a vector, `grad[i, j]` is ∂u_i/∂x_j."""
+        if np.ndim(value):
+            return np.array([self.grad(part) for part in value])
+        return np.array([derivative(as_node(value), axis) for axis in (X, Y)])
+
+    def div(self, value: Symbolic, hoop: Symbolic = 0.0) -> Symbolic:
+        """The divergence of a vector, or of each row of a matrix.
+
+        About an axis a matrix also has the entry `hoop`, in the direction of rotation.
+        """
+        if np.ndim(value) == 2:
+            around = hoop / X if self._axisymmetric else ZERO
+            return np.array([self.div(value[0]) - around, self.div(value[1])])
+        if np.ndim(value) != 1:
+            raise InputError("only a vector or a matrix has a divergence")
+        first, second = map(as_node, value)
+        return derivative(first, X) + derivative(second, Y) + self.hoop(value)
+
+    def hoop(self, vector: Symbolic) -> Symbolic:
+        """The gradient's entry u_r/r in the direction of rotation; 0 in the plane."""
+        return as_node(vector[0]) / X if self._axisymmetric else ZERO
+
+    def diffusion(self, coefficient: Symbolic, value: Symbolic) -> Symbolic:
+        """div(coefficient grad value), for a scalar or a matrix coefficient."""
+        if np.ndim(value):
+            return self.div(coefficient * self.grad(value), coefficient * self.hoop(value))
+        return self.div(self.times(coefficient, self.grad(value)))
+
+    def times(self, coefficient: Symbolic, vector: Symbolic) -> Symbolic:
+        """A scalar or a matrix times a vector."""
+        return coefficient @ vector if np.ndim(coefficient) else coefficient * vector
+
+    def clip(self, value: Symbolic, lower: Symbolic, upper: Symbolic) -> Symbolic:
+        """Each component cut off at its bounds."""
+        cut = np.frompyfunc(lambda v, low, high: apply("min", apply("max", v, low), high), 3, 1)
+        return cut(value, lower, upper)
+
+
+def _symbolic(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _symbolic(entry) for name, entry in value.items()}
+    if isinstance(value, tuple | list):
+        return np.array([_symbolic(entry) for entry in value])
+    return as_node(value)
+
+
+def as_formula(value: Symbolic) -> Any:
+    """A node, or nested tuples of nodes."""
+    if isinstance(value, Node) or not np.ndim(value):
+        return as_node(value)
+    return tuple(map(as_formula, value))

@@ -1,0 +1,179 @@
+"""A problem on one mesh: its equations, and the steps from them to a solution."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vemsolve.data import FloatArray, is_zero
+from vemsolve.forms.assembly import (
+    AnySpace,
+    Form,
+    Terms,
+    assemble_jacobian,
+    assemble_residual,
+    assemble_vector,
+)
+from vemsolve.forms.conditions import Parts, resolve
+from vemsolve.forms.constraints import Constraints, constrain, join
+from vemsolve.forms.natural import flux_load
+from vemsolve.forms.scatter import Matrix
+from vemsolve.forms.terms import inner
+from vemsolve.problems.solution import Solution, Stopwatch
+from vemsolve.solvers.newton import Equations, Newton
+from vemsolve.solvers.system import ConstrainedSolver
+from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.space import MixedSpace, Space
+
+
+class System:
+    """The equations Σ terms(state) = load under constraints. Each method is a step to override.
+
+    A *state* holds the unknowns of all spaces, one after another. Newton's method obeys the
+    problem's settings `tolerance` and `max_iterations`, if it declares them.
+
+    Args:
+        problem: The problem, with its data taken on the mesh.
+        spaces: The space of each field that has unknowns.
+    """
+
+    def __init__(self, problem: Any, spaces: Mapping[str, Space]) -> None:
+        self.problem, self.spaces = problem, dict(spaces)
+        self.space = MixedSpace(*self.spaces.values())
+        self.mesh = self.space.spaces[0].mesh
+        self.clock = Stopwatch()
+
+    @property
+    def linear(self) -> bool:
+        return self.problem.LINEAR
+
+    @cached_property
+    def parts(self) -> Mapping[str, Parts]:
+        """Each field's conditions with the edges that they govern."""
+        given = self.problem.boundary
+        return {name: resolve(self.mesh, given.get(name, ())) for name in self.spaces}
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return join(
+            [
+                constrain(space, self.parts[name], f"the boundary value of {name}")
+                for name, space in self.spaces.items()
+            ]
+        )
+
+    def terms(self, load_factor: float = 1.0) -> Terms:
+        """The forms in the unknowns, each with where it is taken. `u` and `v` are tuples.
+
+        A form that holds loads scales them by `load_factor`, which is below 1 in a continuation.
+        """
+        form = self.problem.weak_form
+        return [(form if len(self.spaces) > 1 else of_one_field(form), None)]
+
+    @cached_property
+    def load(self) -> FloatArray:
+        return np.concatenate([self.source_load(n) + self.boundary_load(n) for n in self.spaces])
+
+    def source_load(self, field: str) -> FloatArray:
+        space, source = self.spaces[field], self.problem.source_of(field)
+        if is_zero(source):
+            return np.zeros(space.size)
+        return assemble_vector(lambda v, c: c.integral(inner(c.at(source), v.value)), space)
+
+    def boundary_load(self, field: str) -> FloatArray:
+        return flux_load(self.spaces[field], self.parts[field], f"the boundary flux of {field}")
+
+    def equations(self, load_factor: float = 1.0) -> Equations:
+        with self.clock.assembling():
+            load = load_factor * self.load
+        return self.equations_of(self.terms(load_factor), self.space, load)
+
+    def equations_of(self, terms: Terms, space: AnySpace, load: FloatArray) -> Equations:
+        def residual(state: FloatArray) -> FloatArray:
+            with self.clock.assembling():
+                return assemble_residual(terms, space, state) - load
+
+        def jacobian(state: FloatArray) -> Matrix:
+            with self.clock.assembling():
+                return assemble_jacobian(terms, space, state)
+
+        return Equations(residual, jacobian)
+
+    @cached_property
+    def linear_equations(self) -> tuple[Matrix, FloatArray]:
+        """The matrix and the right-hand side, if the system is linear."""
+        with self.clock.assembling():
+            return assemble_jacobian(self.terms(), self.space), self.load
+
+    def residual(self, state: FloatArray) -> FloatArray:
+        if not self.linear:
+            return self.equations().residual(state)
+        matrix, load = self.linear_equations
+        return matrix @ state - load
+
+    def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
+        """The state that solves the equations, and the iterations that this took."""
+        if self.linear:
+            matrix, load = self.linear_equations
+            solver = ConstrainedSolver(self.space, self.constraints)
+            solver.set_matrix(matrix)
+            return solver.solve(load), 1
+        newton = self.newton(self.problem.NAME, getattr(self.problem, "tolerance", 1e-9))
+        if start is not None:
+            newton.start_from(start)
+        newton.solve(self.equations)
+        return newton.state, max(newton.iterations, 1)
+
+    @property
+    def groups(self) -> list[slice]:
+        """Where each space's unknowns lie in a state."""
+        return [slice(*ends) for ends in pairwise(self.space.offsets)]
+
+    def newton(self, name: str, tolerance: float) -> Newton:
+        return Newton(
+            self.space,
+            self.constraints,
+            name=name,
+            tolerance=tolerance,
+            max_iterations=getattr(self.problem, "max_iterations", 100),
+            groups=self.groups,
+        )
+
+    def fields(self, state: FloatArray) -> dict[str, AnyField]:
+        parts = zip(self.spaces.items(), self.space.split(state), strict=True)
+        return {name: Field(space, dofs) for (name, space), dofs in parts}
+
+    def state_of(self, solution: Solution | None) -> FloatArray | None:
+        """The state of a solution on the same spaces, else None."""
+        if solution is None or solution.mesh is not self.mesh:
+            return None
+        fields = [solution.fields.get(name) for name in self.spaces]
+        dofs = [field.dofs for field in fields if isinstance(field, Field)]
+        fits = [len(part) for part in dofs] == [space.size for space in self.space.spaces]
+        return np.concatenate(dofs) if fits else None
+
+    def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
+        """What `Solution.total` adds up: by `<quantity>` or `<quantity>_<field>`, a row an edge."""
+        return {}
+
+    def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
+        """Numbers for the summary. This is also the place to warn of a doubtful answer."""
+        return {}
+
+    def solution(self, state: FloatArray, iterations: int) -> Solution:
+        fields = self.fields(state)
+        return Solution(
+            self.mesh,
+            fields,
+            len(state),
+            iterations,
+            diagnostics=self.diagnostics(fields),
+            edge_values=self.edge_values(state),
+        )
+
+
+def of_one_field(form: Form, index: int = 0) -> Form:
+    """A form in one function as a form in the tuples of a mixed space."""
+    return lambda u, v, where: form(u[index], v[index], where)
