@@ -11,7 +11,16 @@ if TYPE_CHECKING:
     from vemsolve.drivers.adaptivity import Adaptivity, adapt
     from vemsolve.errors import InputError, SolveError
     from vemsolve.forms.assembly import assemble_matrix, assemble_vector, integrate
-    from vemsolve.forms.conditions import Flux, Outflow, Periodic, Robin, Slip, Value, ZeroMean
+    from vemsolve.forms.conditions import (
+        Clamped,
+        Flux,
+        Outflow,
+        Periodic,
+        Robin,
+        Slip,
+        Value,
+        ZeroMean,
+    )
     from vemsolve.forms.natural import point_load
     from vemsolve.forms.norms import error_norms
     from vemsolve.forms.terms import inner
@@ -31,11 +40,15 @@ if TYPE_CHECKING:
     from vemsolve.problems.system import System
     from vemsolve.regional import ByCell, ByRegion
     from vemsolve.solvers.api import Solver, free_dofs, solve, solve_nonlinear
+    from vemsolve.solvers.eigen import Modes, eigenvalues
     from vemsolve.spaces.field import Field
     from vemsolve.spaces.space import (
         MixedSpace,
+        c1_space,
         discontinuous_space,
         divergence_free_space,
+        flux_space,
+        nonconforming_space,
         scalar_space,
         vector_space,
     )
@@ -47,6 +60,7 @@ __all__ = [
     "BrinkmanControl",
     "ByCell",
     "ByRegion",
+    "Clamped",
     "ConvectionDiffusion",
     "Estimate",
     "Exact",
@@ -54,6 +68,7 @@ __all__ = [
     "Flux",
     "InputError",
     "MixedSpace",
+    "Modes",
     "NavierStokes",
     "Outflow",
     "Periodic",
@@ -74,16 +89,20 @@ __all__ = [
     "assemble_matrix",
     "assemble_vector",
     "axisymmetric",
+    "c1_space",
     "declare",
     "discontinuous_space",
     "divergence_free_space",
+    "eigenvalues",
     "error_norms",
+    "flux_space",
     "free_dofs",
     "inner",
     "integrate",
     "load_case",
     "load_dataset",
     "load_solution",
+    "nonconforming_space",
     "parameter",
     "plot",
     "point_load",

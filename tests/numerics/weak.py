@@ -70,3 +70,30 @@ def rates(errors_on, coarse, fine):
     before, after = errors_on(coarse), errors_on(fine)
     ratio = np.log(fine.n_cells / coarse.n_cells) / 2
     return {name: np.log(before[name] / after[name]) / ratio for name in before}
+
+
+def robust_load(space, source):
+    return vs.assemble_vector(lambda v, c: c.integral(c.at(source) @ v[0].reconstructed), space)
+
+
+def darcy_space(mesh, order):
+    return vs.MixedSpace(vs.flux_space(mesh, order), vs.discontinuous_space(mesh, order))
+
+
+def darcy(space, source, boundary, pressure=(), resistance=1):
+    def form(trial, test, cell):
+        (u, p), (v, q) = trial, test
+        coupling = cell.integral(p.value * v.div + q.value * u.div)
+        return cell.mass(u, v, cell.at(resistance)) - coupling
+
+    rhs = vs.assemble_vector(lambda v, cell: cell.integral(-cell.at(source) * v[1].value), space)
+    return vs.solve(vs.assemble_matrix(form, space), rhs, space, [boundary, pressure])
+
+
+def bending(u, v, cell, poisson=0.3):
+    energy = (1 - poisson) * vs.inner(u.hessian, v.hessian) + poisson * u.laplacian * v.laplacian
+    return cell.integral(energy) + cell.stabilization(u, v)
+
+
+def bend(space, source, boundary):
+    return vs.solve(vs.assemble_matrix(bending, space), load(space, source), space, boundary)

@@ -9,6 +9,7 @@ import numpy as np
 
 from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
+from vemsolve.forms.interior import Interior
 from vemsolve.forms.measures import Measure
 from vemsolve.forms.sides import Sides
 from vemsolve.forms.terms import VALUE, Coefficient, Key, Operator, Tensor, Term, tensor
@@ -107,6 +108,15 @@ class Argument(NeedsProjection):
         return self._gradient_of(self._element.l2)
 
     @cached_property
+    def reconstructed(self) -> Tensor:
+        """A divergence-free velocity as polynomials on the cell's triangles, with its own
+        divergence and normal trace. A gradient tested with it goes wholly into the pressure."""
+        if not isinstance(self._measure, Interior):
+            raise InputError("a reconstruction exists inside cells: on edges use u.trace")
+        matrices = self._measure._reconstruction(self._space)
+        return tensor([self._term(0, matrix, derived=False, pointwise=True) for matrix in matrices])
+
+    @cached_property
     def trace(self) -> Tensor:
         """What the unknowns tell of u on the sides: all of it in a continuous space, the normal
         part in a flux space, and its projection to degree k − 1 in a nonconforming one."""
@@ -155,12 +165,13 @@ class Argument(NeedsProjection):
         ]
         return tensor(terms) if self._space.shape else terms[0]
 
-    def _term(self, copy: int, matrix: FloatArray, derived: bool) -> Term:
+    def _term(self, copy: int, matrix: FloatArray, derived: bool, pointwise: bool = False) -> Term:
         parts: dict[Key, Coefficient] = {}
         if self._dofs is not None:
-            parts[VALUE] = self._measure._values((matrix @ self._local_dofs[copy])[..., 0])
+            rows = (matrix @ self._local_dofs[copy])[..., 0]
+            parts[VALUE] = rows if pointwise else self._measure._values(rows)
         if self._role:
-            operator = Operator(self._first_block + copy, matrix, self._measure, derived)
+            operator = Operator(self._first_block + copy, matrix, self._measure, derived, pointwise)
             parts[(operator, None) if self._role == "test" else (None, operator)] = 1.0
         return Term(parts)
 

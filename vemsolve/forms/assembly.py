@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.interfaces import Interface, TwoSided
+from vemsolve.forms.interior import NeedsTriangles
 from vemsolve.forms.local import Local
 from vemsolve.forms.regions import Over as Over
 from vemsolve.forms.regions import Piece, region_of
@@ -27,6 +29,10 @@ Form: TypeAlias = Callable[..., Local]
 AnySpace: TypeAlias = Space | MixedSpace
 Terms: TypeAlias = Sequence[tuple[Form, Over]]
 Context: TypeAlias = Cell | Edge | Interface
+
+# A gradient in a load moves nothing only if it is integrated exactly, and it may be millions of
+# times the rest. So against a reconstruction a load's rule has this many degrees more.
+LOAD_DEGREES = 8
 
 
 def assemble_matrix(
@@ -79,6 +85,17 @@ def assemble_vector(
     return _assemble([(lambda _, v, cell: form(v, cell), over)], space, degree).vector
 
 
+def assemble_consistent(form: Form, space: AnySpace) -> Matrix:
+    """The matrix of a bilinear form with its stabilisations left out."""
+    require_arguments(form, "u", "v", "cell")
+
+    def consistent(u: Any, v: Any, cell: Cell) -> Local:
+        cell._stabilizes = False
+        return form(u, v, cell)
+
+    return assemble_matrix(consistent, space)
+
+
 def assemble_residual(
     terms: Terms, space: AnySpace, at: FloatArray, *, degree: int | None = None
 ) -> FloatArray:
@@ -114,8 +131,8 @@ def integrate(
     """
     require_arguments(form, "cell")
     finest, totals = _finest(space), None
-    for cell in _contexts(finest, over, degree):
-        entries = np.array(form(cell), dtype=object)
+    for cell, result in _taken(form, finest, over, degree):
+        entries = np.array(result, dtype=object)
         if totals is None:
             totals = np.zeros((*entries.shape, finest.mesh.n_cells))
         cells = np.concatenate([side._batch.cells for side in _measures(cell)])
@@ -128,9 +145,8 @@ def integrate(
 def extremes(form: Callable[[Cell], Tensor], space: Space, degree: int | None = None) -> FloatArray:
     """The least and the greatest of form(cell) at each cell's quadrature points: (2, cells)."""
     bounds = np.empty((2, space.mesh.n_cells))
-    for cell in _contexts(space, None, degree):
-        assert isinstance(cell, Cell)
-        entries = [Term.of(entry).value for entry in np.ravel(form(cell))]
+    for cell, result in _taken(form, space, None, degree):
+        entries = [Term.of(entry).value for entry in np.ravel(result)]
         values = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, entries)))
         bounds[0, cell._batch.cells] = values.min(axis=1)
         bounds[1, cell._batch.cells] = values.max(axis=1)
@@ -140,9 +156,8 @@ def extremes(form: Callable[[Cell], Tensor], space: Space, degree: int | None = 
 def integrate_sides(form: Callable[[Edge], Tensor], space: Space, corners: IntArray) -> FloatArray:
     """The integral of form(edge) along the side that starts at each corner, components first."""
     totals = None
-    for edge in _contexts(space, along_sides(space, corners), None):
-        assert isinstance(edge, Edge)
-        entries = np.array(form(edge), dtype=object)
+    for edge, result in _taken(form, space, along_sides(space, corners), None):
+        entries = np.array(result, dtype=object)
         if totals is None:
             totals = np.zeros((*entries.shape, len(space.mesh.indices)))
         own = edge._batch.corners[np.arange(len(edge._batch.cells)), edge._piece.sides]
@@ -166,20 +181,34 @@ def _finest(*spaces: AnySpace) -> Space:
     return max(parts, key=lambda part: part.order)
 
 
-def _contexts(space: Space, over: Over, degree: int | None) -> Iterator[Context]:
-    def context(piece: Piece) -> Any:
+def _taken(
+    form: Callable[[Any], Any], space: Space, over: Over, degree: int | None, is_load: bool = False
+) -> Iterator[tuple[Any, Any]]:
+    """Each batch of cells or edges, and what the form gives there."""
+    on_triangles, exact_to = False, 2 * space.order + 2 if degree is None else degree
+
+    def context(piece: Piece, backward: bool = False) -> Any:
         batch = space.batches[piece.batch]
         batch = batch if piece.rows is None else batch.take(piece.rows)
-        kind = Cell if piece.sides is None else Edge
-        return kind(space.mesh, batch, piece, 2 * space.order + 2 if degree is None else degree)
+        if piece.sides is None:
+            cell = Cell(space.mesh, batch, piece, exact_to)
+            cell._on_triangles = on_triangles
+            return cell
+        edge = Edge(space.mesh, batch, piece, exact_to)
+        edge._backward = backward
+        return Interface(edge, context(piece.opposite, True)) if piece.opposite else edge
 
     for piece in region_of(space, over):
-        if piece.opposite is None:
-            yield context(piece)
-        else:
-            opposite = context(piece.opposite)
-            opposite._backward = True
-            yield Interface(context(piece), opposite)
+        try:
+            result = form(cell := context(piece))
+        except NeedsTriangles:
+            on_triangles = True
+            if degree is None:
+                exact_to = (
+                    exact_to + LOAD_DEGREES if is_load else max(exact_to, 3 * space.order - 1)
+                )
+            result = form(cell := context(piece))
+        yield cell, result
 
 
 def _measures(context: Context) -> Sequence[Cell | Edge]:
@@ -199,10 +228,14 @@ def _assemble(
     regions = [region_of(finest, over) for _, over in terms]
     pieces = [piece for region in regions for piece in region] if trial else []
     collector, misweighed = Collector(as_mixed(space), as_mixed(tests), pieces), False
+
+    def applied(form: Form, cell: Context) -> Local:
+        u = _arguments(cell, space, "trial" if trial else None, at)
+        return form(u, _arguments(cell, tests, "test", None), cell)
+
+    is_load = at is None and not trial
     for (form, _), region in zip(terms, regions, strict=True):
-        for cell in _contexts(finest, region, degree):
-            u = _arguments(cell, space, "trial" if trial else None, at)
-            local = form(u, _arguments(cell, tests, "test", None), cell)
+        for cell, local in _taken(partial(applied, form), finest, region, degree, is_load):
             if not isinstance(local, Local):
                 raise InputError(
                     "a form must return integrals: wrap its integrand in cell.integral()"

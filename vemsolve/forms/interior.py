@@ -5,19 +5,49 @@ from functools import cached_property
 import numpy as np
 
 from vemsolve.data import FloatArray
+from vemsolve.errors import InputError
 from vemsolve.forms.measures import Measure
 from vemsolve.forms.terms import Coefficient, Operator
+from vemsolve.spaces.batches import cell_triangles
 from vemsolve.spaces.quadrature import patch_rule
+from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric
+
+
+class NeedsTriangles(Exception):
+    """Asks the assembly to take the form again, with a rule on each cell's triangles."""
 
 
 class Interior(Measure):
     """Operators stay polynomial coefficients, so constant coefficients need no quadrature."""
 
+    _on_triangles = False  # those of `cell_triangles`, on which a reconstruction is smooth
+
     @cached_property
     def _rule(self) -> tuple[FloatArray, FloatArray]:
         patches = self._piece.patches
+        if self._on_triangles:
+            triangles = cell_triangles(self._mesh, self._batch)
+            patches = self._batch.patches_of(triangles[..., [0, 1, 2, 2]])
         return patch_rule(self._batch.patches if patches is None else patches, self._degree)
+
+    def _reconstruction(self, space: Space) -> FloatArray:
+        """The operators that give the reconstruction at the points: (2, cells, points, N)."""
+        if self._piece.patches is not None:
+            raise InputError("a subdivided quadrature rule cannot take a reconstruction")
+        reconstruction = space.reconstructions[self._piece.batch]
+        if not self._on_triangles:
+            raise NeedsTriangles
+        if id(reconstruction) not in self._reconstructed:
+            values = reconstruction.at_rule(self._degree, self._piece.rows)
+            if is_axisymmetric(self._mesh):
+                values *= (self._batch.centroids[0, :, None] / self._points[0])[..., None]
+            self._reconstructed[id(reconstruction)] = values
+        return self._reconstructed[id(reconstruction)]
+
+    @cached_property
+    def _reconstructed(self) -> dict[int, FloatArray]:
+        return {}
 
     def _rows_of(self, polynomials: FloatArray) -> FloatArray:
         return polynomials

@@ -233,7 +233,7 @@ def free_dofs(space: AnySpace, boundary: Boundary) -> IntArray:
     if constraints.frame is not None or constraints.means:
         raise InputError(
             "slip on slanted walls, periodic sides and zero means tie unknowns together, "
-            "so free_dofs cannot take them"
+            "so free_dofs cannot take them; `eigenvalues` can"
         )
     return np.flatnonzero(~constraints.fixed)
 

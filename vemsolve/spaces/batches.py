@@ -25,8 +25,12 @@ class Batch:
     @property
     def patches(self) -> FloatArray:
         """Convex quadrilaterals that tile each cell; a triangle repeats a corner."""
+        return self.patches_of(self.patch_corners)
+
+    def patches_of(self, corners: IntArray) -> FloatArray:
+        """The points of these local vertex numbers (cells or 1, patches, 4)."""
         rows = np.arange(len(self.cells))[:, None, None] * self.vertices.shape[2]
-        return self.vertices.reshape(2, -1).take(rows + self.patch_corners, axis=1)
+        return self.vertices.reshape(2, -1).take(rows + corners, axis=1)
 
     @property
     def sides(self) -> FloatArray:
@@ -70,9 +74,21 @@ def _batch(mesh: Mesh, cells: IntArray, size: int, convex: bool) -> Batch:
         fan = [[0, first, first + 1, min(first + 2, size - 1)] for first in range(1, size - 1, 2)]
         patch_corners = np.array([fan])
     else:
-        triangles = mesh.triangles[(mesh.offsets[cells] - 2 * cells)[:, None] + np.arange(size - 2)]
-        local = (triangles[..., None] == numbers[:, None, None]).argmax(axis=-1)
-        patch_corners = local[..., [0, 1, 2, 2]]
+        patch_corners = _triangles(mesh, cells, numbers)[..., [0, 1, 2, 2]]
     return Batch(
         cells, corners, vertices, patch_corners, centroids, mesh.areas[cells], mesh.diameters[cells]
     )
+
+
+def cell_triangles(mesh: Mesh, batch: Batch) -> IntArray:
+    """Triangles that tile each cell, the largest first: (cells, n − 2, 3) local vertex numbers."""
+    triangles = _triangles(mesh, batch.cells, mesh.indices[batch.corners])
+    corners = batch.patches_of(triangles)
+    x, y = corners[..., 1:] - corners[..., :1]
+    order = np.argsort(x[..., 1] * y[..., 0] - x[..., 0] * y[..., 1], axis=1, kind="stable")
+    return np.take_along_axis(triangles, order[..., None], axis=1)
+
+
+def _triangles(mesh: Mesh, cells: IntArray, numbers: IntArray) -> IntArray:
+    places = (mesh.offsets[cells] - 2 * cells)[:, None] + np.arange(numbers.shape[1] - 2)
+    return (mesh.triangles[places][..., None] == numbers[:, None, None]).argmax(axis=-1)

@@ -9,7 +9,7 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, IntArray, evaluate
 from vemsolve.spaces.batches import Batch
-from vemsolve.spaces.quadrature import lagrange
+from vemsolve.spaces.quadrature import gauss, lagrange, legendre_table
 
 # From fractions of each edge to the values there: (components..., edges, fractions).
 Sampler: TypeAlias = Callable[[FloatArray], FloatArray]
@@ -28,6 +28,12 @@ def edge_sampler(mesh: Mesh, edges: IntArray, data: Data) -> Sampler:
     """Data along edges, each seen from its first cell."""
     cells = mesh.edge_cells[edges, :1]
     return lambda fractions: evaluate(data, *edge_points(mesh, edges, fractions), cells=cells)
+
+
+def legendre_moments(sample: Sampler, degree: int, points: int) -> FloatArray:
+    """The coefficients in each edge's orthonormal polynomials, by so many Gauss points."""
+    fractions, weights = gauss(points)
+    return sample(fractions) @ (weights[:, None] * legendre_table(degree, fractions))
 
 
 def right_normals(vectors: FloatArray) -> FloatArray:

@@ -16,13 +16,17 @@ from vemsolve.spaces.edges import edge_points as edge_points
 from vemsolve.spaces.edges import side_points
 from vemsolve.spaces.elements.base import MAX_ORDER as MAX_ORDER
 from vemsolve.spaces.elements.base import Element, Projectors, rim_table
+from vemsolve.spaces.elements.c1 import C1
 from vemsolve.spaces.elements.conforming import Conforming
 from vemsolve.spaces.elements.discontinuous import Discontinuous
 from vemsolve.spaces.elements.divergence_free import DivergenceFree
+from vemsolve.spaces.elements.flux import NormalFlux
+from vemsolve.spaces.elements.nonconforming import Nonconforming
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.interpolation import interpolate
 from vemsolve.spaces.polynomials import radial_gram
 from vemsolve.spaces.quadrature import gauss, lobatto
+from vemsolve.spaces.reconstruction import Reconstruction, reconstruct
 from vemsolve.spaces.symmetry import is_axisymmetric
 
 
@@ -156,6 +160,14 @@ class Space:
         )
         l2, elliptic, gradient, transposed = (of_copies(matrix[0]) for matrix in matrices)
         return CellProjectors(dofs, basis, l2, elliptic, gradient, np.moveaxis(transposed, -1, 0))
+
+    @cached_property
+    def reconstructions(self) -> tuple[Reconstruction, ...]:
+        """The H(div) reconstruction on each batch."""
+        if not self.element.reconstructs:
+            raise InputError(f"a divergence-free space has a reconstruction, not a {self.kind} one")
+        pairs = zip(self.batches, self.elements, strict=True)
+        return tuple(reconstruct(self.mesh, self.element, *pair) for pair in pairs)
 
     def matches(self, other: "Space") -> bool:
         """Whether the unknowns of both mean the same."""
@@ -331,3 +343,57 @@ def discontinuous_space(mesh: Mesh, degree: int) -> Space:
         InputError: If the degree is out of range.
     """
     return space_of(Discontinuous(degree), mesh)
+
+
+def nonconforming_space(mesh: Mesh, order: int = 1) -> Space:
+    """Scalars that are joined across each edge only by their moments to degree order − 1.
+
+    It has no unknowns at vertices. At order 1 on triangles it is the Crouzeix–Raviart space.
+
+    Args:
+        mesh: The cells.
+        order: The degree of the polynomials that it holds, from 1 to 10.
+
+    Returns:
+        A space of scalars.
+
+    Raises:
+        InputError: If the order is out of range.
+    """
+    return space_of(Nonconforming(order), mesh)
+
+
+def flux_space(mesh: Mesh, order: int = 1) -> Space:
+    """The H(div) space: vectors whose normal component is continuous across edges.
+
+    Their divergence lies in `discontinuous_space(mesh, order)`, the pressures that go with it.
+
+    Args:
+        mesh: The cells.
+        order: The degree of the polynomials that it holds, from 0 to 10.
+
+    Returns:
+        A space of vectors.
+
+    Raises:
+        InputError: If the order is out of range.
+    """
+    return space_of(NormalFlux(order), mesh)
+
+
+def c1_space(mesh: Mesh, order: int = 2) -> Space:
+    """Scalars whose gradient is continuous too, for plates and other fourth-order equations.
+
+    In a form `u.hessian` gives their second derivatives.
+
+    Args:
+        mesh: The cells.
+        order: The degree of the polynomials that it holds, from 2 to 10.
+
+    Returns:
+        A space of scalars.
+
+    Raises:
+        InputError: If the order is out of range, or the mesh is axisymmetric.
+    """
+    return space_of(C1(order), mesh)

@@ -93,6 +93,7 @@ class Element(ABC):
     continuous: ClassVar[bool] = False  # then the trace is the function itself
     revolves: ClassVar[bool] = True  # serves about an axis
     keeps_fluxes: ClassVar[bool] = False  # given values must bring each edge its exact flux
+    reconstructs: ClassVar[bool] = False  # div v has degree k − 1, as `reconstruct` needs
 
     def __post_init__(self) -> None:
         order, least = self.order, self.least_order

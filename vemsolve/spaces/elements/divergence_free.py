@@ -24,6 +24,7 @@ class DivergenceFree(Nodal):
     shape = (2,)
     least_order = 2
     keeps_fluxes = True
+    reconstructs = True
 
     @cached_property
     def layout(self) -> Layout:
