@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vemcommon.errors import InputError
-from vemcommon.numerals import Numerals, is_missing
+from vemcommon.numerals import Numerals
 
 MAX_COLUMNS = 1_000
 _LINES_SEARCHED = 200  # for the header
 _SEPARATORS = ",;\t| "
 _DECLARATION = re.compile(r'(?i)\s*"?sep=(.)"?[,;\t ]*\n')
+_COMMENT = re.compile(r"#(?!#*$|N/A$|[A-Z/0]+[!?]$)|#$")  # but not a spreadsheet's #DIV/0! or ###
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
 _Row = tuple[int, list[str]]  # a line's number and its entries
@@ -204,7 +205,9 @@ def _body(
     doubtful: _Row | None = None
     all_trail = True
     for line, row in rows:
-        if row == header or (not is_text and row[0][:1] == "#" and not is_missing(row[0])):
+        if row == header or (not is_text and _COMMENT.match(row[0])):
+            continue
+        if not is_text and not lines and all(_UNIT.fullmatch(entry) for entry in row if entry):
             continue
         if not is_text and _filled(row) == 1 and " " in row[0] and row[0][0].isalpha():
             note = note or (line, row)  # welcome below the table only
@@ -233,5 +236,6 @@ def _misfit(row: _Row, width: int, separator: str) -> InputError:
     else:
         fix = f"name every column, and quote text that holds {separator!r}"
     return InputError(
-        f"line {line}: the row {entries[0][:40]!r} has {count} entries under {width} names; {fix}"
+        f"line {line}: the row {entries[0][:40]!r} has {count} "
+        f"{'entry' if count == 1 else 'entries'} under {width} names; {fix}"
     )

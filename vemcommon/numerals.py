@@ -14,10 +14,6 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)(
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
-def is_missing(text: str) -> bool:
-    return text.casefold() in _MISSING
-
-
 def _marks(number: re.Match[str]) -> tuple[str, str] | None:
     """The marks for decimals and thousands. Both are the same if the number leaves that open."""
     if not number[3] and (either := _EITHER.fullmatch(number[2])):
@@ -49,7 +45,7 @@ class Numerals:
 
     def plain(self, text: str) -> str:
         """A number's digits as Python writes them; "" if it is missing; other text as it is."""
-        if is_missing(text):
+        if text.casefold() in _MISSING:
             return ""
         number = _NUMBER.fullmatch(text.translate(_SIGNS))
         if not number or not (marks := _marks(number)):

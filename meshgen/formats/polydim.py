@@ -21,8 +21,11 @@ def _columns(source: Source, name: str, required: list[str], **defaults: float) 
         sheet = parse_table(decode(data), required, defaults)
         names = [*required, *(key for key in defaults if key in sheet.columns)]
         found = dict(zip(names, sheet.numbers(names), strict=True))
-    absent = {key: np.full(len(sheet.lines), value) for key, value in defaults.items()}
-    return np.array([(absent | found)[key] for key in (*required, *defaults)])
+        for key in (key for key in required if np.isnan(found[key]).any()):
+            raise InputError(f"line {sheet.lines[np.isnan(found[key]).argmax()]} has no {key}")
+    for key, value in defaults.items():
+        found[key] = np.nan_to_num(found.get(key, np.full(len(sheet.lines), np.nan)), nan=value)
+    return np.array([found[key] for key in (*required, *defaults)])
 
 
 def _cells(text: str) -> tuple[Ints, Ints, Ints]:

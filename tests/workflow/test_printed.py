@@ -19,6 +19,7 @@ def read(tmp_path, text):
     [
         "Table 1: errors, and rates\n" + PLAIN,
         "sep=;\n" + GERMAN,
+        PLAIN.replace("\n", ",Remarks\n"),
         GERMAN.replace(";\n", ";n/a\n"),
         PLAIN.replace(",\n", ",–\n"),
         PLAIN.replace("run,h,u_l2,u_l2_rate", "Run,H,U_L2,U L2 rate"),

@@ -102,7 +102,11 @@ def _variables(data: bytes) -> Iterator[list[_Variable]]:
             ]
     elif data.startswith(_HDF5):
         import h5netcdf
+        import h5py
 
+        # h5netcdf prints a traceback as it discards a file whose root is damaged.
+        with h5py.File(io.BytesIO(data), "r") as probe:
+            probe.attrs.get("_nc3_strict")
         with h5netcdf.File(io.BytesIO(data), "r", phony_dims="sort") as file:
             yield [
                 _Variable(name, own.dimensions, own, dict(own.attrs))

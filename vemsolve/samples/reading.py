@@ -179,8 +179,12 @@ def _read_csv(data: bytes, variable: str | None) -> tuple[FloatArray, list[int]]
     numbers = sheet.numbers(["x", "y", name])
     faulty = ~np.isfinite(numbers).all(axis=0) & ~np.isnan(numbers[2])
     if faulty.any():
-        line = sheet.lines[int(np.argmax(faulty))]
-        raise InputError(f"line {line}: x, y and {name} must be finite numbers")
+        row = int(np.argmax(faulty))
+        column = ["x", "y", name][int(np.argmin(np.isfinite(numbers[:, row])))]
+        raise InputError(
+            f"line {sheet.lines[row]}, column {column}: expected a finite number, but found "
+            f"{sheet.columns[column][row][:40]!r}; mend or delete the row"
+        )
     return numbers, sheet.lines
 
 

@@ -1,5 +1,6 @@
 """A paper's printed tables. They serve for comparison only and never reach a solver."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from vemcommon.files import blaming, read_text
 from workflow.labels import number
 
 _MAX_BYTES = 1_000_000
+_REMARKS = re.compile(
+    r"(?i)(note|remark|comment)s?"
+)  # any other strange column may be a misspelling
 
 Rows = list[dict[str, str]]
 
@@ -31,7 +35,8 @@ def read_printed(path: Path, runs: Collection[str], columns: Collection[str]) ->
     rows: dict[str, dict[str, str]] = {}
     with blaming(path):
         sheet = parse_table(text, ["run"], known)
-        names = [name for name in sheet.columns if name != "run"]
+        remarks = [name for name in sheet.columns if _REMARKS.fullmatch(name) and name not in known]
+        names = [name for name in sheet.columns if name not in ("run", *remarks)]
         for name in (name for name in names if name not in known):
             raise unknown("column", name, ["run", *known])
         entries = zip(sheet.columns["run"], sheet.lines, *sheet.numerals(names), strict=True)
