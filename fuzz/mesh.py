@@ -1,5 +1,6 @@
 """Fuzz the mesh and domain readers: python -m fuzz.mesh --seconds 600 --seed 0"""
 
+import logging
 import shutil
 import sys
 import tempfile
@@ -104,6 +105,7 @@ def target(files: dict[bytes, Path], data: bytes) -> None:
 
 
 if __name__ == "__main__":
+    logging.disable()
     with tempfile.TemporaryDirectory() as scratch:
         seeds = samples(Path(scratch))
         attempt = partial(target, {path.name.encode(): path for path in Path(scratch).iterdir()})

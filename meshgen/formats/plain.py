@@ -104,7 +104,9 @@ def read_typ1(data: bytes) -> Contents:
         indices.append(table.values)
         if not stream.peek():
             break
-    return Contents(points, np.concatenate(sizes), whole(np.concatenate(indices)), bases=(1, 0))
+    notes = ("the file ends after its triangles, so it may have been cut short",)
+    cells = np.concatenate(sizes), whole(np.concatenate(indices))
+    return Contents(points, *cells, bases=(1, 0), notes=notes * (word == "triangles"))
 
 
 def read_typ2(data: bytes) -> Contents:

@@ -4,7 +4,6 @@ import base64
 import re
 from collections.abc import Mapping
 from typing import Any
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,7 +22,8 @@ _Arrays = Mapping[str, NDArray[Any]]
 
 def _quoted(name: str) -> str:
     # XML has no way to write control characters.
-    return quoteattr(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", name))
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", name)
+    return '"' + re.sub(r'[&<>"\t\n\r]', lambda mark: f"&#{ord(mark[0])};", text) + '"'
 
 
 def _data_array(name: str, array: NDArray[Any]) -> str:

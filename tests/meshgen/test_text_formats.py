@@ -101,6 +101,12 @@ def test_a_curve_in_two_gmsh_groups(load, name):
         mesh.select("wal")
 
 
+@pytest.mark.parametrize("curve", [3, 21, 35, 68, 75])
+def test_polygons_strips_and_curves_side_by_side(load, curve):
+    mesh = load("b.vtk", TEXTS["b.vtk"].replace("3 8 5", f"{curve} 6 69"))
+    assert mesh.areas.tolist() == [0.75, 0.75, 0.5]
+
+
 def test_vemlab_node_lists_become_names(load):
     assert length(load("a.txt", TEXTS["a.txt"]), "dirichlet") == 1
 
