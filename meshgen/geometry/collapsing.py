@@ -9,7 +9,7 @@ import numpy as np
 
 from meshgen.arrays import Bools, Floats, Ints, cross, norm, rows
 from meshgen.geometry.editing import cells_at
-from meshgen.geometry.features import FREE, SLIDING, features
+from meshgen.geometry.features import FREE, SLIDING, Features, features
 from meshgen.geometry.polygons import Polygons
 from meshgen.repairs import merge_vertices
 from meshgen.validation import not_simple
@@ -17,8 +17,8 @@ from meshgen.validation import not_simple
 # As fractions of the cells' width: a short edge, and the longest chord that replaces two.
 _SHORT, _LONGEST_CHORD = 0.35, 2.0
 _WIDEST_ARC = 2 * np.pi / 16
-# How far a circle's polygon may recede, over the width of the cells beside it.
-_RECEDING = 0.1
+# How far an arc may bulge from its chord, over the width of the cells beside it.
+_BULGE = 0.2
 # How much deeper (radians) a cell's dent may get, unless the edge is tiny.
 _DENT = 0.45
 _FEATURE = "feature"
@@ -50,11 +50,12 @@ def collapse_edges(
         wanted &= np.tile(_may_vanish(part, on_line, keep_cells), 2)
         curved = np.flatnonzero(wanted & np.isfinite(found.radii[lost]))
         chords, heights = _joined_chords(part, lines, lost[curved], kept[curved])
-        room = np.minimum(sizes, _least_at(part, _shell_widths(part, on_line)))
+        radii, size = found.radii[lost[curved]], sizes[lost[curved]]
+        room = np.minimum(size, _least_at(part, _shell_widths(part, on_line, found))[lost[curved]])
         wanted[curved] = (
-            (chords <= _WIDEST_ARC * found.radii[lost[curved]])
-            & ((chords <= _LONGEST_CHORD * sizes[lost[curved]]) | (ratios[curved] < 1))
-            & (heights <= _RECEDING * room[lost[curved]])
+            (chords <= _WIDEST_ARC * radii)
+            & ((chords <= _LONGEST_CHORD * size) | (ratios[curved] < 1))
+            & ((chords**2 / (8 * radii) <= _BULGE * room) | (heights <= 0.1 * _BULGE * room))
         )
         lost, kept, ratios, spare = lost[wanted], kept[wanted], ratios[wanted], spare[wanted]
         if not len(lost):
@@ -107,11 +108,13 @@ def _joined_chords(part: Polygons, lines: Ints, lost: Ints, kept: Ints) -> tuple
     return norm(chords), np.abs(cross(chords, rows(part.vertices, lost) - start)) / norm(chords)
 
 
-def _shell_widths(part: Polygons, on_line: Bools) -> Floats:
+def _shell_widths(part: Polygons, on_line: Bools, found: Features) -> Floats:
     """The widths of the cells between two features, which must keep their thickness."""
-    along = on_line[part.corner_edges]
-    runs = np.add.reduceat(along & ~along[part.previous_corner], part.offsets[:-1])
-    return np.where(runs > 1, part.widths, np.inf)
+    along, starts = on_line[part.corner_edges], part.offsets[:-1]
+    runs = np.add.reduceat(along & ~along[part.previous_corner], starts)
+    radii = np.where(found.ranks == FREE, np.nan, found.radii)[part.indices]
+    mixed = np.fmin.reduceat(radii, starts) < np.fmax.reduceat(radii, starts)
+    return np.where((runs > 1) | mixed, part.widths, np.inf)
 
 
 def _independent(part: Polygons, lost: Ints) -> Bools:
