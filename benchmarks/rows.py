@@ -63,6 +63,20 @@ def meshing(bench: Bench) -> Iterator[Line]:
     )
 
 
+def regions(bench: Bench) -> Iterator[Line]:
+    cells, side = (300, 2) if bench.quick else (100_000, 10)
+    plain, cut = (bench.measure("ours.regions", cells=cells, side=count) for count in (0, side))
+    yield Line(
+        f"{cells:,} Voronoi cells with {side**2} regions",
+        cut,
+        "without regions",
+        plain,
+        _ratio(cut, plain),
+        evidence=f"{cut['cells']:,} cells; areas of the regions off by {cut['misfit']:.1e}",
+        agrees=cut["misfit"] < 0.03,
+    )
+
+
 def coupled(bench: Bench) -> Iterator[Line]:
     mesh: Record = {"family": "hexagons", "size": 16 if bench.quick else 67}
     ours = bench.measure("coupled.virtual", **mesh)
@@ -177,7 +191,7 @@ ROWS: Mapping[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
     for row in (
         *(against_ngsolve.squares, against_ngsolve.voronoi, against_ngsolve.cylinder),
-        *(assembly, meshing, coupled, accuracy, scaling, million, steps, cores),
+        *(assembly, meshing, regions, coupled, accuracy, scaling, million, steps, cores),
         *(commands.channel, commands.start, commands.reproduction, commands.idle, commands.serial),
     )
 }

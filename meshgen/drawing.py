@@ -76,7 +76,7 @@ def _draw_names(mesh: Mesh, ax: Axes) -> list[tuple[str, Artist]]:
     parts: dict[str, list[int]] = {}
     for edge, names in carried.items():
         parts.setdefault(", ".join(names), []).append(edge)
-    handles = []
+    handles: list[Artist] = []
     for number, edges in enumerate(parts.values()):
         segments = list(mesh.vertices[mesh.edges[edges]])
         handles.append(

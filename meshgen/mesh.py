@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from meshgen.arrays import Floats, Ints, cross, frozen, norm, offsets_of, ranges, rows, whole
+from meshgen.display import as_html
 from meshgen.geometry.circles import rim_cells
 from meshgen.geometry.polygons import Polygons
 from meshgen.geometry.triangulation import triangulate
@@ -25,11 +26,23 @@ _CHUNK_POINTS = 16_384
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mesh(Polygons):
-    """An immutable mesh of simple, counter-clockwise polygons with named boundaries.
+    """An immutable mesh of simple, counter-clockwise polygons, with names for its parts.
 
-    The constructor trusts its arrays; `from_cells` checks them. `boundaries` maps each name to
-    the vertex pairs of its edges.
+    The constructor trusts its arrays; `from_cells` checks them. Cell c has the vertices
+    `indices[offsets[c]:offsets[c + 1]]`, which `cell(c)` returns.
+
+    Attributes:
+        vertices: The coordinates (n, 2).
+        offsets: Where each cell starts in `indices`, and where the last one ends.
+        indices: The vertex numbers of all cells, end to end.
+        boundaries: For each name, the vertex pairs of its edges, which may be inner ones.
+        regions: For each name, the numbers of its cells.
+        cell_data: For each name, an array with a row for each cell.
+        circles: For each circle (x, y, radius), the vertex pairs of the edges that follow it.
     """
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     @classmethod
     def of(cls, polygons: Polygons) -> "Mesh":
@@ -57,7 +70,21 @@ class Mesh(Polygons):
     ) -> "Mesh":
         """A valid mesh from a list of vertex numbers for each cell.
 
-        Safe repairs are made and logged; they may renumber vertices, but never cells.
+        Args:
+            vertices: The coordinates (n, 2).
+            cells: For each cell its vertex numbers, counted from 0, in either direction.
+            boundaries: For each name, the vertex pairs of its edges.
+            repair: Whether to make and log safe repairs. They may renumber vertices, but never
+                cells.
+            regions: For each name, the numbers of its cells.
+            cell_data: For each name, an array with a row for each cell.
+
+        Returns:
+            The mesh.
+
+        Raises:
+            InputError: If cells overlap, cross themselves or have no area, or a number refers to
+                nothing.
         """
         try:
             lists = [np.asarray(cell) for cell in cells]
@@ -85,8 +112,19 @@ class Mesh(Polygons):
         return frozen(np.repeat(np.arange(self.n_cells), self.cell_sizes - 2))
 
     def select(self, where: Where) -> Ints:
-        """Numbers of boundary edges: "all", a name, a condition on their midpoints' x and y, or
-        a list of those."""
+        """The edges that have a name, or the boundary edges that meet a condition.
+
+        Args:
+            where: A name in `boundaries`, which may include inner edges; `"all"` for the whole
+                boundary; a function of the x and y of the boundary edges' midpoints; or a list
+                of those.
+
+        Returns:
+            The edge numbers, in rising order.
+
+        Raises:
+            InputError: If a name is unknown.
+        """
         if isinstance(where, list | tuple):
             return np.unique(np.concatenate([np.empty(0, int), *map(self.select, where)]))
         if callable(where):
@@ -109,7 +147,15 @@ class Mesh(Polygons):
         return shapely.STRtree(shapely.box(*(self.boxes + self._slack * np.r_[-1, -1, 1, 1]).T))
 
     def locate(self, points: ArrayLike) -> Ints:
-        """The cell of each point, or −1 outside. Points on the boundary are inside."""
+        """The cell that each point lies in.
+
+        Args:
+            points: Coordinates (n, 2). Points on the boundary count as inside, and so do those
+                between a boundary edge and the circle that it follows.
+
+        Returns:
+            A cell number for each point, or −1 for a point outside.
+        """
         targets = np.asarray(points, float).reshape(-1, 2)
         cells = np.full(len(targets), -1)
         finite = np.flatnonzero(np.isfinite(targets).all(axis=1))

@@ -35,7 +35,16 @@ class Quality:
 
 
 def quality(mesh: Mesh) -> Quality:
-    """The regularity of every cell; a cell that is not star-shaped has the star ratio 0."""
+    """The regularity of every cell.
+
+    Args:
+        mesh: Any mesh.
+
+    Returns:
+        Arrays with an entry for each cell: `star_ratio` (0 if the cell is not star-shaped),
+        `edge_ratio`, `smallest_angle`, `largest_angle` and `vertices`. Their `summary()` gives
+        the worst of each.
+    """
     stars = np.empty(mesh.n_cells)
     for cells, corners in mesh.batches():
         stars[cells] = _kernel_radii(mesh.local_points(corners) / mesh.diameters[cells, None, None])

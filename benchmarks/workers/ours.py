@@ -151,6 +151,22 @@ def voronoi(cells: int, steps: int, output: str) -> Record:
     return record
 
 
+def regions(cells: int, side: int) -> Record:
+    """With side² regions, circles and squares in turn."""
+    shapes, areas = {}, []
+    for i, j in np.ndindex(side, side):
+        x, y, radius = (i + 0.5) / side, (j + 0.5) / side, 0.4 / side
+        square = {"rectangle": [x - radius, y - radius, x + radius, y + radius]}
+        shapes[f"{i} {j}"] = {"circle": [x, y, radius]} if (i + j) % 2 else square
+        areas.append((np.pi if (i + j) % 2 else 4) * radius**2)
+    record: Record = {}
+    meshgen.voronoi(20)
+    with timed(record):
+        mesh = meshgen.voronoi(cells, regions=shapes)
+    found = np.array([mesh.areas[own].sum() for own in mesh.regions.values()])
+    return record | {"cells": mesh.n_cells, "misfit": float(abs(found / areas - 1).max(initial=0))}
+
+
 def quality(mesh: str) -> Record:
     """Of anyone's mesh, whichever way its cells turn."""
     cells, _ = Mesh.checked(load(mesh))
@@ -198,6 +214,7 @@ if __name__ == "__main__":
         repeated,
         poisson,
         voronoi,
+        regions,
         quality,
         estimator,
         refinement,

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from meshgen.arrays import Floats, Ints, rows
-from meshgen.geometry.circles import onto_circles, sample_circles, sizes_near
+from meshgen.geometry.circles import make_room, onto_circles, sample_circles, sizes_near
 from meshgen.geometry.collapsing import collapse_edges
 from meshgen.geometry.domains import Geometry
 from meshgen.geometry.editing import with_points
@@ -49,25 +50,31 @@ def cut(
     if not areas and not lines:
         return mesh
     sizes = sizes_near(mesh.centroids, np.sqrt(mesh.areas))
-    disks = sample_circles([*areas.values(), *lines.values()], sizes, mesh)
+    shapes = [*areas.values(), *lines.values()]
+    roomy = make_room(mesh, shapes)
+    disks = sample_circles(shapes, sizes, roomy)
     visible = _visible([shape.geometry(disks) for shape in areas.values()])
     paths = [shape.geometry(disks) for shape in lines.values()]
     segments = segments_of(np.array([*visible, *paths], object))[0]
     whole_number("the number of the shapes' points", len(segments), 0, MAX_POINTS)
-    pieces, parents, tolerance = overlay(mesh, segments)
+    pieces, parents, tolerance = overlay(roomy, segments)
 
     near = _edges_near(pieces, segments, tolerance)
     *named, on_cut = edges_along(
         pieces, near, [*paths, shapely.multilinestrings(segments)], 3 * tolerance
     )
-    chords = edges_along(pieces, pieces.find_edges(on_cut), list(disks.values()), 3 * tolerance)
+    holes = dict(hole for shape in areas.values() for hole in shape.named_holes())
+    rims = [hole.geometry(disks) for hole in holes.values()]
+    along = edges_along(pieces, pieces.find_edges(on_cut), [*rims, *disks.values()], 3 * tolerance)
     for name, pairs in zip(lines, named, strict=True):
         if not len(pairs):
             raise InputError(f"the curve {name!r} lies outside the mesh, or is too short for it")
+    names = dict(zip([*lines, *holes], [*named, *along], strict=False))
+    chords = dict(zip(disks, along[len(holes) :], strict=True))
     pieces = replace(
         pieces,
-        boundaries=united(pieces.boundaries, dict(zip(lines, named, strict=True))),
-        circles=united(pieces.circles, dict(zip(disks, chords, strict=True))),
+        boundaries=_once(pieces, united(pieces.boundaries, names)),
+        circles=_once(pieces, united(pieces.circles, chords)),
         regions=_regions(pieces, dict(zip(areas, visible, strict=True))),
     )
     suspects = np.union1d(on_cut, np.arange(mesh.n_vertices, pieces.n_vertices))
@@ -82,6 +89,14 @@ def split_edges(mesh: Mesh, edges: ArrayLike, fractions: ArrayLike) -> Mesh:
     follow in the order given, and those on the chord of a circle move onto the circle.
     """
     return Mesh.of(onto_circles(with_points(mesh, np.asarray(edges, np.int64), fractions)))
+
+
+def _once(polygons: Polygons, labels: Mapping[Any, Ints]) -> dict[Any, Ints]:
+    """The labels with no edge listed twice."""
+    return {
+        key: polygons.directed(np.unique(polygons.find_edges(pairs)))
+        for key, pairs in labels.items()
+    }
 
 
 def _visible(areas: list[Geometry]) -> list[Geometry]:

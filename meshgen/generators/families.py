@@ -46,24 +46,64 @@ def _halve(quadrilaterals: Ints) -> Ints:
 
 
 def squares(size: int) -> Mesh:
-    """size² squares."""
+    """size² squares.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     return _finish(*_grid(_check(size), size))
 
 
 def distorted_squares(size: int) -> Mesh:
-    """The squares under the map (x + s, y + s), s = 0.1 sin 2πx sin 2πy."""
+    """The squares under the map (x + s, y + s), s = 0.1 sin 2πx sin 2πy.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     points, cells = _grid(_check(size), size)
     return _finish(_distort(points), cells)
 
 
 def triangles(size: int) -> Mesh:
-    """The squares, each cut from its lower right to its upper left corner."""
+    """The squares, each cut from its lower right to its upper left corner.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     points, cells = _grid(_check(size, 2), size)
     return _finish(points, _halve(cells))
 
 
 def hexagons(size: int) -> Mesh:
-    """The barycentric dual of the halved distorted squares: (size + 1)² cells."""
+    """The barycentric dual of the halved distorted squares: (size + 1)² cells.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     points, cells = _grid(_check(size), size)
     points, cells = _distort(points), _halve(cells)
     primal = _finish(points, cells)
@@ -93,11 +133,31 @@ def _octagons(columns: int, lines: int, right: float = 1) -> Mesh:
 
 
 def nonconvex(size: int) -> Mesh:
-    """size² octagons: squares whose inner edge midpoints move a quarter cell left or down."""
+    """size² octagons: squares whose inner edge midpoints move a quarter cell left or down.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     return _octagons(_check(size), size)
 
 
 def composite(size: int) -> Mesh:
-    """Non-convex cells of size 1/size glued at x = 0.5 to squares two thirds as large."""
+    """Non-convex cells of size 1/size glued at x = 0.5 to squares two thirds as large.
+
+    Args:
+        size: The number of cells along a side of the unit square.
+
+    Returns:
+        The mesh, with the boundaries `left`, `right`, `bottom` and `top`.
+
+    Raises:
+        InputError: If `size` is not a positive whole number, or gives too many cells.
+    """
     left = _octagons((_check(size, 2) + 1) // 2, size, right=0.5)
     return glue(left, _finish(*_grid((3 * size + 2) // 4, (3 * size + 1) // 2, left=0.5)))

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from meshgen import limits
 from meshgen.arrays import Bools, Floats, Ints, cross, norm, offsets_of, ranges, rows
 from meshgen.geometry.circles import onto_circles
-from meshgen.geometry.diagonals import best_diagonals
+from meshgen.geometry.diagonals import best_diagonals, bisector_feet
 from meshgen.geometry.editing import faces, with_faces, with_points
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh, Where
@@ -19,10 +19,12 @@ from vemcommon.errors import InputError
 # A cell is sliced if it is deeper than this many layers.
 _DEEP = 1.25
 # A line that would pass a vertex within this fraction of a layer passes through it.
-_SNAP = 0.3
+_SNAP = 0.4
 # A cell's angle at a wall is cut if it is wider than this.
 _BLUNT = 0.76 * np.pi
 _MAX_ROUNDS = 100
+# The wall's name while its edges are being split; no mesh can have it.
+_WALL = ""
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,9 @@ class _Grading:
 
 class _Walls:
     def __init__(self, mesh: Mesh, edges: Ints) -> None:
-        self.pairs = mesh.edges[edges]
-        self._lines = shapely.STRtree(shapely.linestrings(rows(mesh.vertices, self.pairs)))
+        self._lines = shapely.STRtree(shapely.linestrings(mesh.vertices[mesh.edges[edges]]))
         self._middles = KDTree(rows(mesh.edge_midpoints, edges))
         self._reach = mesh.edge_lengths[edges].max() / 2
-
-    def edges(self, polygons: Polygons) -> Bools:
-        return np.isin(np.arange(polygons.n_edges), polygons.find_edges(self.pairs))
 
     def distances(self, points: Floats) -> Floats:
         nearest = self._lines.query_nearest(shapely.points(points), None, True, all_matches=False)
@@ -62,6 +60,10 @@ class _Walls:
         depths = np.full(polygons.n_vertices, np.nan)
         depths[vertices] = self.distances(rows(polygons.vertices, vertices))
         return depths
+
+
+def _wall_edges(polygons: Polygons) -> Bools:
+    return np.isin(np.arange(polygons.n_edges), polygons.find_edges(polygons.boundaries[_WALL]))
 
 
 def add_layers(mesh: Mesh, where: Where, first: float, growth: float = 1.3) -> Mesh:
@@ -86,17 +88,18 @@ def add_layers(mesh: Mesh, where: Where, first: float, growth: float = 1.3) -> M
     if not len(edges):
         raise InputError("the wall that should get layers has no edges")
     grading, walls = _grading(mesh, first, growth), _Walls(mesh, edges)
-    polygons: Polygons = mesh
+    polygons = mesh.renamed({**mesh.boundaries, _WALL: mesh.edges[edges]})
     for _ in range(_MAX_ROUNDS):
         depths = walls.depths(polygons, grading)
         if len(ridges := _ridges(polygons, depths, walls, grading)):
             polygons = with_points(polygons, ridges, np.full(len(ridges), 0.5))
-        elif len((diagonals := _diagonals(polygons, depths, walls, grading))[0]):
-            polygons = with_faces(polygons, *faces(polygons, *diagonals))[0]
+        elif len(corners := _bends(polygons, depths, grading)):
+            polygons = _cut_from(polygons, corners)
         else:
             break
     sliced = _slice(polygons, walls.depths(polygons, grading), grading)
-    return Mesh.checked(onto_circles(sliced), repair=False)[0]
+    names = {name: sliced.boundaries[name] for name in mesh.boundaries}
+    return Mesh.checked(onto_circles(sliced.renamed(names)), repair=False)[0]
 
 
 def _grading(mesh: Mesh, first: object, growth: object) -> _Grading:
@@ -124,30 +127,52 @@ def _spans(polygons: Polygons, levels: Floats) -> tuple[Floats, Floats]:
 def _ridges(polygons: Polygons, depths: Floats, walls: _Walls, grading: _Grading) -> Ints:
     """The edges that lead from one wall towards another, and so are deepest in their middle."""
     means = depths[polygons.edges].mean(axis=1)
-    edges = np.flatnonzero((means < polygons.edge_lengths) & ~walls.edges(polygons))
+    edges = np.flatnonzero((means < polygons.edge_lengths) & ~_wall_edges(polygons))
     middles, means = walls.distances(rows(polygons.edge_midpoints, edges)), means[edges]
-    return edges[(middles > 1.3 * means) & (grading.level(middles) > grading.level(means) + 1)]
+    at_wall = (depths[polygons.edges[edges]].min(axis=1) < grading.first) & (
+        middles > grading.first
+    )
+    matters = at_wall | (grading.level(middles) > grading.level(means) + 1)
+    return edges[(middles > 1.3 * means) & matters]
 
 
-def _diagonals(
-    polygons: Polygons, depths: Floats, walls: _Walls, grading: _Grading
-) -> tuple[Ints, Ints]:
-    """A diagonal in each cell whose slices would be bent, and those cells."""
+def _bends(polygons: Polygons, depths: Floats, grading: _Grading) -> Ints:
+    """One corner of each cell whose slices would be bent: the middle one of those at fault."""
     low, high = _spans(polygons, grading.level(depths))
-    turns, ahead = polygons.turns, walls.edges(polygons)[polygons.corner_edges]
+    turns, ahead = polygons.turns, _wall_edges(polygons)[polygons.corner_edges]
     lengths = polygons.edge_lengths[polygons.corner_edges]
     bulge = np.abs(turns) * np.minimum(lengths, lengths[polygons.previous_corner])
-    on_wall = np.isin(polygons.indices, walls.pairs)
+    on_wall = np.isin(polygons.indices, polygons.boundaries[_WALL])
     within_wall = ahead & ahead[polygons.previous_corner]
     wanted = np.where(within_wall, bulge > 0.2 * grading.first, on_wall & (np.pi - turns > _BLUNT))
     wanted &= polygons.diameters[polygons.corner_cells] > _DEEP * grading.first
     wanted |= (turns < 0) & (high - low > 2)[polygons.corner_cells]
     corners = np.flatnonzero(wanted)
+    _, first, counts = np.unique(polygons.corner_cells[corners], True, return_counts=True)
+    return corners[first + counts // 2]
+
+
+def _cut_from(polygons: Polygons, corners: Ints) -> Polygons:
+    """Halve each corner's angle: by a diagonal if one does so roughly, else by the bisector."""
     ends, angles = best_diagonals(polygons, corners)
-    usable = np.flatnonzero(angles > 0.02)
-    usable = usable[np.argsort(-angles[usable].round(6), kind="stable")]
-    cells, first = np.unique(polygons.corner_cells[corners[usable]], return_index=True)
-    return polygons.indices[np.column_stack([corners, ends])[usable[first]]], cells
+    cells, targets = polygons.corner_cells[corners], polygons.indices[ends]
+    poor = np.flatnonzero(angles < np.minimum((np.pi - polygons.turns[corners]) / 4, np.pi / 6))
+    hits, fractions = bisector_feet(polygons, corners[poor])
+    edges, starts = polygons.corner_edges[hits], polygons.indices[corners]
+    fractions = np.where(
+        polygons.indices[hits] == polygons.edges[edges, 0], fractions, 1 - fractions
+    )
+    # Of two bisectors that meet the same edge, one waits for the next round.
+    edges, first = np.unique(edges, return_index=True)
+    nearer = polygons.edges[edges, fractions[first].round().astype(np.int64)]
+    gaps = np.minimum(fractions, 1 - fractions)[first] * polygons.edge_lengths[edges]
+    reach = norm(polygons.vertices[nearer] - polygons.vertices[starts[poor[first]]])
+    inner = gaps > 1e-3 * np.minimum(reach, polygons.shortest_edges[cells[poor[first]]])
+    targets[poor[first]] = np.where(inner, polygons.n_vertices + np.cumsum(inner) - 1, nearer)
+    now = np.ones(len(corners), bool)
+    now[np.delete(poor, first)] = False
+    grown = with_points(polygons, edges[inner], fractions[first][inner])
+    return with_faces(grown, *faces(grown, np.column_stack([starts, targets])[now], cells[now]))[0]
 
 
 def _slice(polygons: Polygons, depths: Floats, grading: _Grading) -> Polygons:

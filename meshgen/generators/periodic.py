@@ -10,7 +10,6 @@ from meshgen.arrays import Floats, Ints, rows
 from meshgen.geometry.circles import arcs
 from meshgen.geometry.editing import moved, with_nodes
 from meshgen.geometry.features import SLIDING, features, projections
-from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 
@@ -38,7 +37,9 @@ def match_sides(mesh: Mesh, pairs: Iterable[Sequence[str]]) -> Mesh:
         vertices[others[nearest[off]]] = targets[off]
         mesh = Mesh.of(moved(mesh, vertices))
         matched_edges(mesh, first, second)
-    return mesh if mesh is original or _same(mesh, original) else Mesh.checked(mesh, False)[0]
+    if np.array_equal(mesh.vertices, original.vertices):
+        return original
+    return Mesh.checked(mesh, repair=False)[0]
 
 
 def matched_edges(mesh: Mesh, first: str, second: str) -> tuple[Ints, Ints, Floats]:
@@ -49,10 +50,6 @@ def matched_edges(mesh: Mesh, first: str, second: str) -> tuple[Ints, Ints, Floa
     if len(own) != len(others) or (gaps > 1e-3 * mesh.edge_lengths[own] + mesh.resolution).any():
         raise _refusal(first, second, "their vertices do not face each other")
     return own, others[nearest], shift
-
-
-def _same(first: Polygons, second: Polygons) -> bool:
-    return np.array_equal(first.vertices, second.vertices)
 
 
 def _refusal(first: str, second: str, cause: str) -> InputError:

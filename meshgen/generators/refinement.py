@@ -24,6 +24,8 @@ _PART_OF_SIDE = 0.6
 # The least distance from a barycentre to an edge's line, over the cell's width across that line.
 # Convex cells have at least 1/3.
 _CLEAR_VIEW = 0.15
+# A cell whose width is below this fraction of its diameter is taken for part of a layer.
+_THIN = 0.15
 # A cell is split only if it is this many times wider than the round-off of the coordinates.
 _ROUND_OFFS = 256
 _TOO_SMALL = "cannot refine further: cells are as small as the coordinates' round-off"
@@ -185,6 +187,24 @@ def _runs(polygons: Polygons, marks: Bools) -> tuple[Ints, Ints]:
     return starts, ends - starts + split[cells]
 
 
+def _hubs(polygons: Polygons, middles: Floats, cells: Ints) -> Floats:
+    """The barycentres; for thin cells the mean of their sides' midpoints, if that sees as well.
+
+    Layers can bend with a circle only if the new vertices stand in one line across them.
+    """
+    counts = np.maximum(np.bincount(cells, minlength=polygons.n_cells), 1)[:, None]
+    shifts = np.zeros((polygons.n_cells, 2))
+    np.add.at(shifts, cells, middles - polygons.centroids[cells])
+    shifts /= counts
+    owners = polygons.corner_cells
+    arms = rows(polygons.vertices, polygons.indices) - polygons.centroids[owners]
+    edges = rows(arms, polygons.next_corner) - arms
+    clear = cross(shifts[owners], edges) < cross(arms, edges) / 2
+    usable = np.logical_and.reduceat(clear, polygons.offsets[:-1])
+    usable &= polygons.widths < _THIN * polygons.diameters
+    return polygons.centroids + shifts * usable[:, None]
+
+
 def _split(polygons: Polygons, sides: _Sides, chosen: Bools) -> Polygons:
     active = chosen[polygons.corner_cells[sides.corners]]
     whole_number("the number of cells", (~chosen).sum() + active.sum(), 1, MAX_CELLS)
@@ -205,8 +225,11 @@ def _split(polygons: Polygons, sides: _Sides, chosen: Bools) -> Polygons:
     is_child = chosen[parents]
     centres = polygons.n_vertices + len(edges) + np.cumsum(chosen) - 1
     outlines = grown.indices[_around(grown, starts, lengths)]
+    vertices, hubs = np.vstack([polygons.vertices, midpoints]), polygons.centroids
+    if polygons.circles:
+        hubs = _hubs(polygons, vertices[grown.indices[marks]], grown.corner_cells[marks])
     return Polygons(
-        np.vstack([polygons.vertices, midpoints, polygons.centroids[chosen]]),
+        np.vstack([vertices, hubs[chosen]]),
         offsets_of(lengths + is_child),
         np.insert(outlines, np.cumsum(lengths)[is_child], centres[parents[is_child]]),
         grown.boundaries,

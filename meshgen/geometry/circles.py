@@ -6,9 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from meshgen.arrays import Floats, Ints, cross, dot, norm, rows
-from meshgen.geometry.domains import Geometry
-from meshgen.geometry.editing import moved
+from meshgen.arrays import Bools, Floats, Ints, cross, dot, norm, rows
+from meshgen.geometry.editing import moved, with_points
 from meshgen.geometry.features import FREE, Features, features, projections, segments_of
 from meshgen.geometry.polygons import Circle, Polygons
 from meshgen.geometry.shapes import Disks, Shape
@@ -16,6 +15,8 @@ from meshgen.geometry.shapes import Disks, Shape
 Sizes = Callable[[Floats], Floats]  # the size of the cells at points (n, 2)
 
 _LEAST_SIDES = 24
+# Near another outline a chord is halved up to this often beyond the size of the cells.
+_HALVINGS = 5
 # Vertices follow a chord that moves if they lie within this many times its move.
 DRAG = 6
 
@@ -31,22 +32,57 @@ def sizes_near(centres: Floats, sizes: Floats) -> Sizes:
     return at
 
 
+class Outlines:
+    """The circles and straight pieces of shapes, which no chord of another circle may cross."""
+
+    def __init__(self, shapes: Iterable[Shape], more: Iterable[Circle] = ()) -> None:
+        parts = [part for shape in shapes for part in shape.parts()]
+        self.circles = list(dict.fromkeys(part for part in parts if isinstance(part, tuple)))
+        self._table = np.array([*self.circles, *more]).reshape(-1, 3)
+        lines = np.array([part for part in parts if not isinstance(part, tuple)], object)
+        self._walls = shapely.STRtree(shapely.linestrings(segments_of(lines)[0]))
+
+    def crowd(self, circle: Circle, middles: Floats, lengths: Floats | float) -> Bools:
+        """Which arcs with these middles and lengths bulge by much of the room beside them."""
+        radius, radii = circle[2], self._table[:, 2]
+        apart = norm(self._table[:, :2] - circle[:2])
+        clear = np.maximum(apart - radius - radii, np.abs(radius - radii) - apart)
+        others = self._table[(clear < 0.2 * radius) & (self._table != circle).any(axis=1)]
+        room = np.broadcast_to(lengths**2 / radius, len(middles))
+        gaps = np.abs(norm(middles[:, None] - others[:, :2]) - others[:, 2])
+        crowded: Bools = gaps.min(axis=1, initial=np.inf) < room
+        crowded[self._walls.query(shapely.points(middles), "dwithin", room)[0]] = True
+        return crowded
+
+
 def sample_circles(shapes: Iterable[Shape], sizes: Sizes, mesh: Polygons | None = None) -> Disks:
     """A polygon for each of the shapes' circles. Where the mesh has chords of one, it uses them."""
-    parts = [part for shape in shapes for part in shape.parts()]
-    circles = list(dict.fromkeys(part for part in parts if isinstance(part, tuple)))
-    known = {} if mesh is None else mesh.circles
-    lines = np.array([part for part in parts if not isinstance(part, tuple)], object)
-    walls = shapely.STRtree(shapely.linestrings(segments_of(lines)[0]))
-    table = np.array([*circles, *known]).reshape(-1, 3)
+    outlines = Outlines(shapes, () if mesh is None else mesh.circles)
     disks = {}
-    for circle in circles:
-        angles = _angles(circle, sizes, table, walls)
+    for circle in outlines.circles:
+        angles = _angles(circle, sizes, outlines)
         points = _on(circle, angles)
-        if mesh is not None and circle in known:
-            points = _with_chords(circle, angles, rows(mesh.vertices, known[circle]))
+        if mesh is not None and circle in mesh.circles:
+            points = _with_chords(circle, angles, rows(mesh.vertices, mesh.circles[circle]))
         disks[circle] = shapely.Polygon(points)
     return disks
+
+
+def make_room(polygons: Polygons, shapes: Iterable[Shape]) -> Polygons:
+    """Halve the polygons' chords where the shapes come close to their arcs."""
+    outlines = Outlines(shapes)
+    for _ in range(_HALVINGS if polygons.circles else 0):
+        crowded = []
+        for circle, pairs in polygons.circles.items():
+            edges = np.unique(polygons.find_edges(pairs))
+            arms = polygons.edge_midpoints[edges] - circle[:2]
+            middles = _on(circle, np.arctan2(arms[:, 1], arms[:, 0]))
+            crowded.append(edges[outlines.crowd(circle, middles, polygons.edge_lengths[edges])])
+        edges = np.unique(np.concatenate(crowded))
+        if not len(edges):
+            break
+        polygons = onto_circles(with_points(polygons, edges, np.full(len(edges), 0.5)))
+    return polygons
 
 
 def _on(circle: Circle, angles: Floats) -> Floats:
@@ -55,21 +91,16 @@ def _on(circle: Circle, angles: Floats) -> Floats:
     return circle[:2] + circle[2] * np.where(np.abs(directions) < 1e-15, 0, directions)
 
 
-def _angles(circle: Circle, sizes: Sizes, circles: Floats, walls: Geometry) -> Floats:
+def _angles(circle: Circle, sizes: Sizes, outlines: Outlines) -> Floats:
     """Halve each arc until it is as short as the cells, and its chord clear of other outlines."""
-    radius, apart = circle[2], norm(circles[:, :2] - circle[:2])
-    clear = np.maximum(apart - radius - circles[:, 2], np.abs(radius - circles[:, 2]) - apart)
-    others = circles[(clear < 0.1 * radius) & (circles != circle).any(axis=1)]
     step = 2 * np.pi / _LEAST_SIDES
     starts = step * np.arange(_LEAST_SIDES)
     angles = [starts]
     while len(starts):
         middles = _on(circle, starts + step / 2)
-        shares, room = radius * step / sizes(middles), radius * step**2
-        gaps = np.abs(norm(middles[:, None] - others[:, :2]) - others[:, 2])
-        tight = (gaps < room).any(axis=1)
-        tight[walls.query(shapely.points(middles), predicate="dwithin", distance=room)[0]] = True
-        starts = starts[(shares > 1.3) | (tight & (shares > 1 / 32))]
+        shares = circle[2] * step / sizes(middles)
+        crowded = outlines.crowd(circle, middles, circle[2] * step)
+        starts = starts[(shares > 1.3) | (crowded & (shares > 2.0**-_HALVINGS))]
         step /= 2
         angles.append(starts + step)
         starts = np.concatenate([starts, starts + step])

@@ -97,7 +97,7 @@ def _may_vanish(part: Polygons, on_line: Bools, keep_cells: bool) -> Bools:
     """Which edges may go: a triangle goes with them, unless features enclose it."""
     enclosed = np.logical_and.reduceat(on_line[part.corner_edges], part.offsets[:-1])
     needed = np.append((part.cell_sizes == 3) & (enclosed | keep_cells), False)
-    return ~needed[part.edge_cells].any(axis=1)
+    return ~(needed[part.edge_cells[:, 0]] | needed[part.edge_cells[:, 1]])
 
 
 def _joined_chords(part: Polygons, lines: Ints, lost: Ints, kept: Ints) -> tuple[Floats, Floats]:

@@ -1,4 +1,6 @@
-"""The diagonals along which cells are best cut."""
+"""The diagonals and bisectors along which cells are best cut."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -6,18 +8,39 @@ from meshgen.arrays import Floats, Ints, cross, dot, norm
 from meshgen.geometry.polygons import Polygons
 
 
-def best_diagonals(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
-    """For each corner, the end of the diagonal that leaves the widest angles, and the least."""
-    ends, angles = np.empty_like(corners), np.empty(len(corners))
+def _turned(polygons: Polygons, corners: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Places in the list of corners (m,), and their cells' corners (m, n) starting from those."""
     cells = polygons.corner_cells[corners]
     for size in np.unique(polygons.cell_sizes[cells]).tolist():
         own = np.flatnonzero(polygons.cell_sizes[cells] == size)
         starts = polygons.offsets[cells[own], None]
-        turned = starts + (corners[own, None] - starts + np.arange(size)) % size
+        yield own, starts + (corners[own, None] - starts + np.arange(size)) % size
+
+
+def best_diagonals(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
+    """For each corner, the end of the diagonal that leaves the widest angles, and the least."""
+    ends, angles = np.empty_like(corners), np.empty(len(corners))
+    for own, turned in _turned(polygons, corners):
         scores = _scores(polygons.local_points(turned))
         ends[own] = turned[np.arange(len(own)), scores.argmax(axis=1)]
         angles[own] = scores.max(axis=1)
     return ends, angles
+
+
+def bisector_feet(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
+    """The corner whose edge each corner's bisector meets first, and how far along that edge."""
+    hits, fractions = np.empty_like(corners), np.empty(len(corners))
+    for own, turned in _turned(polygons, corners):
+        points, each = polygons.local_points(turned), np.arange(len(own))
+        angles = np.arctan2(*points[:, 1].T[::-1]) + _angle(points[:, 1], points[:, -1]) / 2
+        rays = np.column_stack([np.cos(angles), np.sin(angles)])[:, None]
+        sides, depths = cross(rays, points[:, 1:]), dot(rays, points[:, 1:])
+        leaving = (sides[:, :-1] <= 0) & (sides[:, 1:] > 0)
+        shares = -sides[:, :-1] / np.where(leaving, np.diff(sides), 1)
+        distances = depths[:, :-1] + shares * np.diff(depths)
+        first = np.where(leaving & (distances > 0), distances, np.inf).argmin(axis=1)
+        hits[own], fractions[own] = turned[each, first + 1], shares[each, first]
+    return hits, fractions
 
 
 def _angle(start: Floats, end: Floats) -> Floats:

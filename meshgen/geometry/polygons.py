@@ -75,7 +75,7 @@ class Polygons:
         return f"<{type(self).__name__} of {self.n_cells} cells and {self.n_vertices} vertices>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        named = map(dict, (self.boundaries, self.regions, self.cell_data, self.circles))
+        named = dict(self.boundaries), dict(self.regions), dict(self.cell_data), dict(self.circles)
         return type(self), (self.vertices, self.offsets, self.indices, *named)
 
     @property

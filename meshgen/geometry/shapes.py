@@ -25,12 +25,19 @@ class Shape:
     """A polygon or a circle less its named holes; for a curve, also a line."""
 
     base: Geometry | Circle
-    holes: Mapping[str, "Shape"] = field(default_factory=dict)
+    holes: Mapping[str, "Shape"] = field(default_factory=dict)  # "" for one without a name
 
     def parts(self) -> Iterator[Geometry | Circle]:
         yield self.base
         for hole in self.holes.values():
             yield from hole.parts()
+
+    def named_holes(self) -> Iterator[tuple[str, "Shape"]]:
+        """Those of holes within holes too."""
+        for name, hole in self.holes.items():
+            if name:
+                yield name, hole
+            yield from hole.named_holes()
 
     def geometry(self, disks: Disks) -> Geometry:
         whole = disks[self.base] if isinstance(self.base, tuple) else self.base
@@ -41,7 +48,7 @@ class Shape:
 
 _ROUND = {
     "disk": Shape((0.0, 0.0, 1.0)),
-    "annulus": Shape((0.0, 0.0, 1.0), {"hole1": Shape((0.0, 0.0, 0.5))}),
+    "annulus": Shape((0.0, 0.0, 1.0), {"": Shape((0.0, 0.0, 0.5))}),
 }
 
 

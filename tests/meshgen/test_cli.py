@@ -22,13 +22,21 @@ def scratch(tmp_path, monkeypatch):
 
 def test_the_manual_s_commands_run(capsys):
     commands = re.findall(r"(?m)^meshgen (.*)", "".join(re.findall(r"(?s)```sh(.*?)```", MANUAL)))
-    assert [main(shlex.split(command)) for command in commands] == [0] * 5
+    assert [main(shlex.split(command)) for command in commands] == [0] * len(commands)
     assert Path("plate.png").read_bytes().startswith(b"\x89PNG")
     capsys.readouterr()
     main(["info", "plate.mat", "--json"])
     facts = json.loads(capsys.readouterr().out)
     assert (facts["cells"], facts["area"], facts["repairs"]) == (400, pytest.approx(7), [])
     assert "hole1" in facts["boundaries"]
+    main(["info", "layered.npz"])
+    shown = capsys.readouterr().out
+    for fact in (
+        r"regions +core \(\d+ cells\)",
+        r"plate \(\d+ edges\)",
+        r"radius 0.2 about \(0.3, 0.5",
+    ):
+        assert re.search(fact, shown)
 
 
 def test_the_manual_s_python_runs():

@@ -37,7 +37,7 @@ def first_sizes(shape: Shape) -> Sizes:
 def domain_polygon(shape: Shape, disks: Disks) -> Geometry:
     polygon = shape.geometry(disks)
     if polygon.is_empty:
-        raise InputError(f"the holes {', '.join(map(repr, shape.holes))} leave nothing to mesh")
+        raise InputError("the holes leave nothing of the domain")
     return polygon if polygon is shape.base else checked_polygon(polygon)
 
 
@@ -60,10 +60,11 @@ def labelled(polygons: Polygons, shape: Shape, disks: Disks) -> Polygons:
     names = natural_names(polygons)
     if not disks and not shape.holes:
         return polygons.renamed(names)
-    outlines = [*(hole.geometry(disks) for hole in shape.holes.values()), *disks.values()]
+    given = dict(shape.named_holes())
+    outlines = [*(hole.geometry(disks) for hole in given.values()), *disks.values()]
     tolerance = 1e-9 * polygons.diameter + 2 * polygons.resolution
     found = edges_along(polygons, polygons.boundary_edges, outlines, tolerance)
-    holes = dict(zip(shape.holes, found, strict=False))
+    holes = dict(zip(given, found, strict=False))
     for name, pairs in holes.items():
         if not len(pairs):
             raise InputError(f"the hole {name!r} lies outside the domain or inside another hole")

@@ -32,6 +32,7 @@ from meshgen.mesh import Mesh
 from meshgen.validation import validate
 from vemcommon.errors import InputError
 from vemcommon.expression import parse
+from vemcommon.warning import warn
 
 SpacingFunction = Callable[[Floats, Floats], ArrayLike]
 
@@ -39,6 +40,8 @@ _LLOYD_STEPS = 50
 _MAX_STEPS = 10_000
 _SAME_SEED = 1e-6
 _TRIAL_CELLS = 2000
+# A seed on a circle lies outside its polygon by at most this fraction of the domain.
+_ARC_SLACK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,7 @@ def voronoi(
     rounded = _rounded(unit)
     sizes = None if spacing is None else _in_frame(spacing, frame, unit)
     if cells is None:
-        points = _own_seeds(seeds, frame, unit)
+        points = _own_seeds(seeds, frame, unit, _ARC_SLACK if disks else 1e-9)
     else:
         points = scatter(rounded, cells, sizes, whole_number("seed", seed, 0, 2**64))
     _check_cell_size(len(corners) / (len(points) + len(shapely.get_rings(shapely.get_parts(unit)))))
@@ -127,10 +130,10 @@ def voronoi(
     polygons = labelled(polygons, given, disks)
     validate(polygons)
     if polygons.n_cells != len(points):
-        logging.getLogger("meshgen").warning(
-            "made %d cells, not %d: a cell cannot surround a hole or span a gap",
-            polygons.n_cells,
-            len(points),
+        warn(
+            f"The Voronoi generator made {polygons.n_cells} cells, not {len(points)}: a cell "
+            "cannot surround a hole or span a gap. Ask for more cells.",
+            "meshgen",
         )
     return cut(Mesh.of(polygons), regions, curves)
 
@@ -193,7 +196,7 @@ def _relative(sizes: Spacing | None, seeds: Points) -> Spacing | None:
     return lambda points: sizes(points) / largest
 
 
-def _own_seeds(seeds: ArrayLike | None, frame: _Frame, unit: Geometry) -> Points:
+def _own_seeds(seeds: ArrayLike | None, frame: _Frame, unit: Geometry, slack: float) -> Points:
     try:
         given = np.asarray(seeds, float)
     except (TypeError, ValueError):
@@ -203,7 +206,7 @@ def _own_seeds(seeds: ArrayLike | None, frame: _Frame, unit: Geometry) -> Points
     whole_number("the number of seeds", len(given), 1, MAX_CELLS)
     coordinates = frame.inward(given)
     outside = np.flatnonzero(~shapely.intersects_xy(unit, coordinates))
-    outside = outside[~shapely.dwithin(unit, shapely.points(coordinates[outside]), 1e-9)]
+    outside = outside[~shapely.dwithin(unit, shapely.points(coordinates[outside]), slack)]
     if len(outside):
         x, y = given[outside[0]]
         raise InputError(f"seed {outside[0]} at ({x:g}, {y:g}) lies outside the domain")
