@@ -71,7 +71,7 @@ def regions(bench: Bench) -> Iterator[Line]:
         cut,
         "without regions",
         plain,
-        _ratio(cut, plain),
+        ratio(cut, plain),
         evidence=f"{cut['cells']:,} cells; areas of the regions off by {cut['misfit']:.1e}",
         agrees=cut["misfit"] < 0.03,
     )

@@ -40,6 +40,8 @@ _TEXTS = (
     ),
     (".wkt", "POLYGON ((0 0, 4 0, 4 2, 2 2, 2 4, 0 4, 0 0), (1 1, 1 1.5, 1.5 1, 1 1))"),
     (".wkt", '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}'),
+    (".line", "MULTILINESTRING ((0 0.5, 0.4 0.5, 0.7 0.9), (0.2 0.1, 0.9 0.6))"),
+    (".line", '{"type": "LineString", "coordinates": [[0.5, 0], [0.5, 0.6], [0.1, 0.7]]}'),
 )
 _BY_MESHIO: tuple[tuple[str, Any, dict[str, Any]], ...] = (
     (".obj", meshio.obj.write, {}),
@@ -95,6 +97,8 @@ def target(files: dict[bytes, Path], data: bytes) -> None:
         raise InputError("the mutation hit the file's name")
     if name.endswith(b".wkt"):
         mesh = meshgen.voronoi(7, decode(body), lloyd_steps=2)
+    elif name.endswith(b".line"):
+        mesh = meshgen.make("hexagons", size=2, curves={"line": decode(body)})
     else:
         mesh = _read_in_place_of(files[name], body)
     a, b, c = np.moveaxis(mesh.vertices[mesh.triangles], 1, 0)

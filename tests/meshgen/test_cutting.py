@@ -1,6 +1,7 @@
 import pickle
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,15 @@ import meshgen
 import vemsolve as vs
 from meshgen import InputError, cut
 from meshgen.generators.cutting import split_edges
-from tests.meshgen.checks import FAMILIES, assert_tiles, length, random_domain, random_star, shapes
+from tests.meshgen.checks import (
+    FAMILIES,
+    assert_identical,
+    assert_tiles,
+    length,
+    random_domain,
+    random_star,
+    shapes,
+)
 from vemsolve.data import CellData
 
 PLACES = [(1, 0), (1e-9, 0), (100, (470000, 5100000))]
@@ -184,3 +193,19 @@ def test_a_notebook_shows_names_as_text():
 def test_refusals(regions, curves, message):
     with pytest.raises(InputError, match=message):
         cut(meshgen.squares(3), regions, curves)
+
+
+def test_stored_meshes_of_both_versions_open(tmp_path):
+    data = Path(__file__).parents[1] / "data"
+    first, second = (meshgen.read(data / f"mesh-v{version}.npz") for version in (1, 2))
+    assert not (first.regions or first.cell_data or first.circles)
+    meshgen.write(first, tmp_path / "migrated.npz")
+    migrated = meshgen.read(tmp_path / "migrated.npz")
+    assert_identical(migrated, first)
+    assert {name: length(migrated, name) for name in migrated.boundaries} == pytest.approx(
+        dict.fromkeys(["left", "right", "bottom", "top"], 1)
+    )
+    assert length(second, "pile") == pytest.approx(0.3)
+    assert area(second, "core") == pytest.approx(np.pi / 16, rel=0.02)
+    assert list(second.circles) == [(0.5, 0.5, 0.25)]
+    assert second.cell_data["centre"] == pytest.approx(second.centroids)
