@@ -1,5 +1,6 @@
 """The one style of all figures, and files that are the same from run to run."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -10,6 +11,7 @@ import matplotlib
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, ScalarFormatter
 
 from vemcommon.files import atomic_path
 
@@ -46,7 +48,13 @@ _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": "vemsolve",
     "text.usetex": False,
 }
-_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_FORMAT_OPTIONS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
+_NUMBER = re.compile(r"\$\\mathdefault\{(−?[\d.]+)\}\$")
+_LETTER = re.compile(r"\$([a-zA-Z])\$")
 
 
 def style() -> AbstractContextManager[None]:
@@ -73,13 +81,47 @@ def new_figure(
 def save_figure(figure: Figure, stem: Path | str, formats: Sequence[str] = ("pdf", "png")) -> None:
     """Write stem.pdf and stem.png, cropped to what is drawn."""
     with style():
+        every_axes = [own for ax in figure.axes for own in (ax, *ax.child_axes)]
+        for ax in every_axes:
+            _spare_formulas(ax)
         # Left to itself, savefig would lay out and measure the figure anew for every file.
-        figure.draw_without_rendering()
+        if any(ax.name == "3d" for ax in every_axes):
+            figure.draw_without_rendering()
+        elif engine := figure.get_layout_engine():
+            engine.execute(figure)
         box = figure.get_tightbbox().padded(0.04)
         figure.set_layout_engine(None)
         for suffix in formats:
             with atomic_path(f"{stem}.{suffix}") as temporary:
-                figure.savefig(temporary, metadata=_UNDATED.get(suffix), bbox_inches=box)
+                figure.savefig(temporary, bbox_inches=box, **_FORMAT_OPTIONS.get(suffix, {}))
+
+
+class _PlainNumbers(Formatter):
+    """Another formatter's numbers as plain text, and only their power of ten as a formula.
+
+    They look the same, and parsing them as formulas would take a third of a figure's time.
+    """
+
+    def __init__(self, formatter: Formatter) -> None:
+        self._formatter = formatter
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        label = self._formatter(x, pos)
+        return number[1] if (number := _NUMBER.fullmatch(label)) else label
+
+    def set_locs(self, locs: Any) -> None:
+        self._formatter.set_locs(locs)
+
+    def get_offset(self) -> str:
+        return self._formatter.get_offset()
+
+
+def _spare_formulas(ax: Any) -> None:
+    for axis in filter(None, (getattr(ax, f"{name}axis", None) for name in "xyz")):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(_PlainNumbers(formatter))
+        if letter := _LETTER.fullmatch(axis.label.get_text()):
+            axis.label.set(text=letter[1], style="italic")
 
 
 def plain(text: str) -> str:
