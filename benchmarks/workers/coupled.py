@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 import meshgen
 from benchmarks.workers.timing import Record, serve, timed
-from vemsolve import Field, StokesPoissonBoltzmann, load_case
+from vemsolve import NavierStokes, Value, load_case
 from vemsolve.cases.case import Case
 from vemsolve.cases.posing import make_problem
 from vemsolve.problems.solution import Stopwatch
@@ -46,25 +46,21 @@ def taylor_hood(family: str, size: int, check: bool = False) -> Record:
 
 
 def default_splu(family: str, size: int) -> Record:
-    """One factorisation of the first flow matrix, and how far its solution is from ours."""
+    """One factorisation of a Stokes matrix on that mesh, and how far its solution is from ours."""
     record: Record = {}
-    mesh = meshgen.make(family, size=size)
-    problem = make_problem(_case(), mesh)
-    assert isinstance(problem, StokesPoissonBoltzmann)
-    system = problem._system(mesh, 2, Stopwatch())
-    scalar, constraints = system.flow.space, system.boundary.constraints
-    equations = system.flow_equations(Field(scalar, np.zeros(scalar.size)), 1.0)
-    rest, free = np.zeros(system.flow_space.size), ~constraints.fixed
-    matrix, rhs = equations.jacobian(rest), -equations.residual(rest)
-    solver = ConstrainedSolver(system.flow_space, constraints)
+    stokes = NavierStokes(viscosity=1, density=0, boundary={"velocity": [Value("top", (1, 0))]})
+    system = stokes.discretize(meshgen.make(family, size=size), 2)
+    matrix, free = system.linear_equations[0], ~system.constraints.fixed
+    rhs = np.ones(len(free))
+    solver = ConstrainedSolver(system.space, system.constraints)
     solver.set_matrix(matrix)
     ours = solver.solve(rhs, lift=0)[free]
     matrix = matrix[free][:, free].tocsc()
-    del solver, system, equations, scalar
+    del solver, system
     with timed(record):
         factors = splu(matrix)
     difference = np.linalg.norm(factors.solve(rhs[free]) - ours) / np.linalg.norm(ours)
-    return record | {"unknowns": len(rest), "difference": float(difference)}
+    return record | {"unknowns": len(free), "difference": float(difference)}
 
 
 if __name__ == "__main__":

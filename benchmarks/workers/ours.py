@@ -75,6 +75,7 @@ def smooth(
     with timed(record):
         solution = equations.solve(meshgen.voronoi(size**2) if grid is None else grid, order)
     field = solution["solution" if problem == "poisson" else "velocity"]
+    assert isinstance(field, vemsolve.Field)
     if check:
         exact = (
             (sine.value, sine.gradient)
@@ -106,7 +107,10 @@ def _drag(order: int, cells: int, corners: int) -> Record:
         spacing=lambda x, y: np.hypot(x - 0.2, y - 0.2),
         lloyd_steps=10,
     )
-    ends = [Value("left", lambda x, y: (1.2 * y * (0.41 - y) / 0.41**2, 0)), Outflow("right")]
+    ends: list[Value | Outflow] = [
+        Value("left", lambda x, y: (1.2 * y * (0.41 - y) / 0.41**2, 0)),
+        Outflow("right"),
+    ]
     flow = NavierStokes(viscosity=1e-3, density=1, boundary={"velocity": ends}).solve(mesh, order)
     return {"drag": 500 * float(flow.force("cylinder")[0]), "unknowns": flow.unknowns}
 

@@ -14,6 +14,7 @@ from vemsolve.forms.measures import Measure
 from vemsolve.forms.sides import Sides
 from vemsolve.forms.terms import VALUE, Coefficient, Key, Operator, Tensor, Term, tensor
 from vemsolve.spaces.elements.base import Projectors, Trace
+from vemsolve.spaces.sharing import once, product
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric
 
@@ -77,7 +78,11 @@ class Argument(NeedsProjection):
             return np.full(shape, Term({}))
         second = self._element.hessian
         if second is None:
-            second = self._lower_derivatives[:, None, None] @ self._element.gradient[:, :, :, None]
+            second = once(
+                np.matmul,
+                self._lower_derivatives[:, None, None],
+                self._element.gradient[:, :, :, None],
+            )
         rows = tensor([self._gradient(second[:, :, axis]) for axis in range(2)])
         return rows.swapaxes(0, 1) if self._space.shape else rows
 
@@ -90,7 +95,7 @@ class Argument(NeedsProjection):
         else:
             derivatives = self._lower_derivatives
             plane = self._polynomial(
-                lambda i: (derivatives @ element.gradient[:, i]).sum(axis=1), derived=True
+                lambda i: once(_divergence, derivatives, element.gradient[:, i]), derived=True
             )
         if not is_axisymmetric(self._space.mesh):
             return plane
@@ -155,7 +160,7 @@ class Argument(NeedsProjection):
         """The values of each block's local unknowns: (cells, N, 1)."""
         assert self._dofs is not None
         blocks = self._dofs.reshape(self._space.copies, -1)
-        return [block[self._element.dofs][:, :, None] for block in blocks]
+        return [block.take(self._element.dofs)[:, :, None] for block in blocks]
 
     def _components(self, rows: Callable[[int], FloatArray], derived: bool = False) -> Tensor:
         """A term for each component, from the operator on each of the element's own."""
@@ -168,7 +173,7 @@ class Argument(NeedsProjection):
     def _term(self, copy: int, matrix: FloatArray, derived: bool, pointwise: bool = False) -> Term:
         parts: dict[Key, Coefficient] = {}
         if self._dofs is not None:
-            rows = (matrix @ self._local_dofs[copy])[..., 0]
+            rows = product(matrix, self._local_dofs[copy])[..., 0]
             parts[VALUE] = rows if pointwise else self._measure._values(rows)
         if self._role:
             operator = Operator(self._first_block + copy, matrix, self._measure, derived, pointwise)
@@ -188,10 +193,16 @@ class Argument(NeedsProjection):
     def _gradient_of(self, projector: FloatArray) -> Tensor:
         if self._space.order <= 1:
             return self.grad
-        return self._gradient(self._element.basis.derivatives[:, None] @ projector[:, :, None])
+        return self._gradient(
+            once(np.matmul, self._element.basis.derivatives[:, None], projector[:, :, None])
+        )
 
     def _along_sides(self, what: Trace) -> Tensor:
         if not isinstance(self._measure, Sides):
             raise InputError("a trace exists only on sides: use u.on(cell.boundary), or `over`")
         traces = self._measure._trace(self._space, what)
         return self._components(lambda i: traces[:, i], derived=what != "value")
+
+
+def _divergence(derivatives: FloatArray, components: FloatArray) -> FloatArray:
+    return derivatives[:, 0] @ components[:, 0] + derivatives[:, 1] @ components[:, 1]

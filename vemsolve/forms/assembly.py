@@ -225,17 +225,17 @@ def _assemble(
 ) -> Collector:
     tests = space if test_space is None else test_space
     finest = _finest(space, tests)
-    regions = [region_of(finest, over) for _, over in terms]
-    pieces = [piece for region in regions for piece in region] if trial else []
-    collector, misweighed = Collector(as_mixed(space), as_mixed(tests), pieces), False
+    collector, misweighed = Collector(as_mixed(space), as_mixed(tests)), False
 
     def applied(form: Form, cell: Context) -> Local:
         u = _arguments(cell, space, "trial" if trial else None, at)
         return form(u, _arguments(cell, tests, "test", None), cell)
 
     is_load = at is None and not trial
-    for (form, _), region in zip(terms, regions, strict=True):
-        for cell, local in _taken(partial(applied, form), finest, region, degree, is_load):
+    for form, over in terms:
+        for cell, local in _taken(
+            partial(applied, form), finest, region_of(finest, over), degree, is_load
+        ):
             if not isinstance(local, Local):
                 raise InputError(
                     "a form must return integrals: wrap its integrand in cell.integral()"

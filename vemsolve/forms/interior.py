@@ -10,6 +10,7 @@ from vemsolve.forms.measures import Measure
 from vemsolve.forms.terms import Coefficient, Operator
 from vemsolve.spaces.batches import cell_triangles
 from vemsolve.spaces.quadrature import patch_rule
+from vemsolve.spaces.sharing import compact, product, spread, uniform
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric
 
@@ -25,11 +26,14 @@ class Interior(Measure):
 
     @cached_property
     def _rule(self) -> tuple[FloatArray, FloatArray]:
-        patches = self._piece.patches
+        batch, patches = self._batch, self._piece.patches
         if self._on_triangles:
-            triangles = cell_triangles(self._mesh, self._batch)
-            patches = self._batch.patches_of(triangles[..., [0, 1, 2, 2]])
-        return patch_rule(self._batch.patches if patches is None else patches, self._degree)
+            patches = batch.patches_of(cell_triangles(self._mesh, batch)[..., [0, 1, 2, 2]])
+        if patches is not None or batch.model is None:
+            return patch_rule(batch.patches if patches is None else patches, self._degree)
+        points, weights = patch_rule(batch.model.patches, self._degree)
+        weights = spread(weights, len(batch.cells))
+        return np.broadcast_to(points, (2, *weights.shape)), weights
 
     def _reconstruction(self, space: Space) -> FloatArray:
         """The operators that give the reconstruction at the points: (2, cells, points, N)."""
@@ -55,7 +59,7 @@ class Interior(Measure):
     def _values(self, rows: FloatArray) -> FloatArray:
         if rows.shape[1] <= 1:
             return rows.sum(axis=1, keepdims=True)
-        return (rows[:, None] @ self._polynomials(rows.shape[1]))[:, 0]
+        return spread(product(rows[:, None], self._polynomials(rows.shape[1]))[:, 0], len(rows))
 
     def _weigh(
         self, coefficient: Coefficient, test: Operator, trial: Operator | None
@@ -81,11 +85,15 @@ class Interior(Measure):
             scale = (coefficient * self._batch.areas[:, None])[:, :, None]
             if trial is None:
                 return scale * np.eye(rows, 1)
+            if self._batch.model is not None:
+                scale, trial = uniform(scale), compact(trial)
             if trial.shape[1] >= rows:
                 return scale * trial[:, :rows]
-            return scale * np.pad(trial, ((0, 0), (0, rows - trial.shape[1]), (0, 0)))
-        weights = self._weights * coefficient
+            moments = np.zeros((max(len(scale), len(trial)), rows, trial.shape[2]))
+            np.multiply(scale, trial, out=moments[:, : trial.shape[1]])
+            return moments
+        weights, tests = self._weights * coefficient, self._polynomials(rows)
         if trial is None:
-            return self._polynomials(rows) @ weights[:, :, None]
+            return spread(product(tests, weights[:, :, None]), len(weights))
         columns = self._polynomials(trial.shape[1]).transpose(0, 2, 1)
-        return ((self._polynomials(rows) * weights[:, None]) @ columns) @ trial
+        return product(product(tests * weights[:, None], columns), trial)

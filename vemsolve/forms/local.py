@@ -12,7 +12,10 @@ _UNWRAPPED = "only an integral can be added to an integral: wrap each term in ce
 
 @dataclass(frozen=True, eq=False)
 class Local:
-    """Integrals by block: (cells,) with no block, (cells, N) with one, (cells, N, M) with two."""
+    """Integrals by block: (cells,) with no block, (cells, N) with one, (cells, N, M) with two.
+
+    Matrices that are the same for all cells may come as one: (1, N, M).
+    """
 
     parts: dict[Blocks, FloatArray] = field(default_factory=dict)
 

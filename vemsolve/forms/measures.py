@@ -1,6 +1,7 @@
 """Quadrature on a batch: over the inside of its cells, or along their sides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,7 @@ from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.elements.base import Projectors
 from vemsolve.spaces.field import on_mesh
 from vemsolve.spaces.polynomials import Basis
+from vemsolve.spaces.sharing import FIRST, compact, product, spread
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric, sweep
 
@@ -49,7 +51,7 @@ class Measure(ABC):
     def _weigh(
         self, coefficient: Coefficient, test: Operator, trial: Operator | None
     ) -> FloatArray:
-        """Integrals of coefficient × trial against a test operator's rows: (cells, rows, N)."""
+        """Integrals of coefficient × trial against a test's rows: (cells or 1, rows, N)."""
 
     @cached_property
     def _points(self) -> FloatArray:
@@ -119,12 +121,11 @@ class Measure(ABC):
         # All operators of one block go into a single product.
         for blocks in dict.fromkeys((test.block, block) for test, block in weighed):
             pairs = [(t.matrix, part) for (t, b), part in weighed.items() if (t.block, b) == blocks]
-            tests, parts = (
-                np.concatenate(side, axis=1) if len(side) > 1 else side[0]
-                for side in zip(*pairs, strict=True)
-            )
-            product = tests.transpose(0, 2, 1) @ parts
-            local.accumulate(blocks, product[..., 0] if blocks[1] is None else product)
+            tests, parts = (_stacked(side) for side in zip(*pairs, strict=True))
+            total = product(tests.transpose(0, 2, 1), parts)
+            if blocks[1] is None:
+                total = spread(total[..., 0], len(self._batch.cells))
+            local.accumulate(blocks, total)
         return local
 
     def _element(self, space: Space) -> Projectors:
@@ -140,8 +141,20 @@ class Measure(ABC):
     def _polynomials(self, count: int) -> FloatArray:
         if self._table is None:
             assert self._basis is not None
-            self._table = self._basis.at(self._rule[0])
+            points = self._rule[0]
+            if points.strides[1]:
+                self._table = self._basis.at(points)
+            else:
+                self._table = spread(self._basis.take(FIRST).at(points[:, :1]), points.shape[1])
         return self._table[:, :count]
+
+
+def _stacked(matrices: Sequence[FloatArray]) -> FloatArray:
+    if len(matrices) == 1:
+        return matrices[0]
+    matrices = list(map(compact, matrices))
+    cells = max(map(len, matrices))
+    return np.concatenate([spread(matrix, cells) for matrix in matrices], axis=1)
 
 
 def as_terms(values: FloatArray) -> Tensor:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Literal, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,6 +10,10 @@ from vemsolve.data import FloatArray
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.local import Local
+from vemsolve.spaces.batches import Batch
+from vemsolve.spaces.elements.base import Projectors
+from vemsolve.spaces.sharing import FIRST, is_shared, product, uniform
+from vemsolve.spaces.space import Space
 
 # A user's recipe maps the vertices (cells, n, 2), relative to each centroid, and the consistency
 # matrices (cells, N, N) to S: its diagonal (cells, N) or all of it (cells, N, N).
@@ -16,6 +21,9 @@ Recipe: TypeAlias = (
     Literal["dofi-dofi", "diagonal"] | Callable[[FloatArray, FloatArray], FloatArray]
 )
 Projector: TypeAlias = Literal["elliptic", "l2", "elliptic-lower"]
+
+# Π^∇_{k−1} is made when first asked for, and then serves each step of an iteration.
+_LOWER: WeakKeyDictionary[Projectors, FloatArray] = WeakKeyDictionary()
 
 
 def stabilize(
@@ -26,12 +34,15 @@ def stabilize(
         raise InputError("a stabilisation needs two functions of the same space")
     if u._role == "test":
         u, v = v, u
-    remainder = u._element.remainder(_projector(u, projector))
-    matrix = _recipe_matrix(u, recipe, projector)
-    if u._element.lengths is not None:
-        remainder *= u._element.lengths[:, :, None]
-    if projector != "l2" and u._element.hessian is not None:
-        weight = weight / u._measure._batch.areas[:, None, None]
+    batch, element = u._measure._batch, u._element
+    if projector != "l2" and element.hessian is not None:
+        weight = weight / batch.areas[:, None, None]
+    if batch.model is not None and is_shared(element.l2) and is_shared(element.gradient):
+        batch, element, weight = batch.model, element.take(FIRST), uniform(weight)
+    remainder = element.remainder(_projector(u._space, batch, element, projector))
+    matrix = _recipe_matrix(batch, element, recipe, projector)
+    if element.lengths is not None:
+        remainder *= element.lengths[:, :, None]
 
     def weighted(dofs: FloatArray) -> FloatArray:
         if matrix is None:
@@ -45,28 +56,30 @@ def stabilize(
         if stiffness is not None:
             local.accumulate((test, u._first_block + copy), stiffness)
         if u._dofs is not None:
-            left = weighted(remainder @ u._local_dofs[copy])
+            left = weighted(product(remainder, u._local_dofs[copy]))
             if v._role:
-                local.accumulate((test, None), (transposed @ left)[..., 0])
+                local.accumulate((test, None), product(transposed, left)[..., 0])
             else:
-                right = remainder @ v._local_dofs[copy]
+                right = product(remainder, v._local_dofs[copy])
                 local.accumulate((None, None), (left * right).sum(axis=(1, 2)))
     return local
 
 
-def _projector(u: Argument, name: Projector) -> FloatArray:
-    element = u._element
+def _projector(space: Space, batch: Batch, element: Projectors, name: Projector) -> FloatArray:
     if name in ("elliptic", "l2"):
         return element.elliptic if name == "elliptic" else element.l2
     if name != "elliptic-lower":
-        raise InputError(f"a {u._space.kind} space has no projector {name!r}")
-    return u._space.element.lower_elliptic(u._measure._batch, element)
+        raise InputError(f"a {space.kind} space has no projector {name!r}")
+    if element not in _LOWER:
+        _LOWER[element] = space.element.lower_elliptic(batch, element)
+    return _LOWER[element]
 
 
-def _recipe_matrix(u: Argument, recipe: Recipe, projector: Projector) -> FloatArray | None:
+def _recipe_matrix(
+    batch: Batch, element: Projectors, recipe: Recipe, projector: Projector
+) -> FloatArray | None:
     if recipe == "dofi-dofi":
         return None
-    batch, element = u._measure._batch, u._element
     cells, count = element.dofs.shape
     if projector == "l2":
         rows = element.l2.reshape(cells, -1, count)

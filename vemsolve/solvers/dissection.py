@@ -119,7 +119,7 @@ def _bisect(mesh: Mesh, depth: int) -> tuple[IntArray, IntArray]:
         beyond = np.tile(np.array([0, 1], dtype=np.uint8), len(parts)).repeat(halves.T.ravel())
         sides.put(orders[0], beyond)  # bit 0 tells the half along x, and bit 1 that along y
         sides.put(orders[1], sides.take(orders[1]) + 2 * beyond)
-        differences: IntArray = sides.take(first) ^ sides.take(second)
+        differences = np.bitwise_xor(sides.take(first), sides.take(second))
         cut = np.flatnonzero(differences != 0)
         owners, differences = groups.take(first.take(cut)), differences.take(cut)
         inside = owners == groups.take(second.take(cut))

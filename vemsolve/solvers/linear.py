@@ -144,15 +144,22 @@ class LinearSolver:
         share = np.copysign(norm(solution) / norm(constant), dot(solution, constant))
         probe = solution + share * constant
         probe /= norm(probe)
+        sizes = []
+
+        def precondition(unit_vector: FloatArray) -> FloatArray:
+            assert self._factors is not None
+            sizes.append(norm(answer := self._factors.solve(unit_vector)))
+            return answer
+
         with np.errstate(all="ignore"):
             while True:
-                assert self._factors is not None
-                response = gmres(self._matrix, self._factors.solve, probe, 0.2, GMRES_STEPS)
+                response = gmres(self._matrix, precondition, probe, 0.2, GMRES_STEPS)
                 if not self._is_single or norm(probe - self._matrix(response)) < 0.3:
                     break
+                # Single precision blurs the very parts that are sought.
                 self._factors, self._method = None, self._method + 1
                 self._solve_scaled(self._matrix(solution), ROUGH)
-        self._is_judged, error = True, LAST_BIT * norm(response)
+        self._is_judged, error = True, LAST_BIT * max(norm(response), *sizes)
         logger.debug("round-off may change the solution by %.0e", error)
         if error > LARGEST_ERROR:
             amount = "all its digits" if error > 0.3 else f"up to {error:.1%}"

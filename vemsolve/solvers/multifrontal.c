@@ -26,10 +26,9 @@ enum { HUGE_PAGE = 2 << 20, LARGEST_CHUNK = 32 << 20 };
 enum { DONE, SINGULAR, MISFIT, NO_MEMORY };
 
 typedef struct {
-    int64_t *pointers;
-    int32_t *indices;
-    double *values, *major_scale, *minor_scale;
-} Compressed;
+    int32_t rank;
+    real value;
+} Entry;
 
 typedef struct {
     int64_t own, size;
@@ -43,8 +42,11 @@ typedef struct {
 typedef struct {
     int64_t count, unknowns, symmetric;
     int32_t *starts, *parents, *first_children, *siblings, *order, *ranks;
-    double *shift;
-    Compressed columns, rows;
+    int64_t *pointers; /* the matrix in compressed rows */
+    int32_t *indices;
+    double *values, *row_scale, *column_scale, *shift;
+    int64_t *column_starts; /* unless it is symmetric, its scaled lower triangle by columns */
+    Entry *entries;
     Front *fronts;
 } Tree;
 
@@ -87,10 +89,11 @@ static inline int64_t triangle_size(int64_t height) { return height * (height + 
 
 /* ---- Building a front ---- */
 
-static inline int64_t mark(uint64_t *marks, int64_t rank) {
-    uint64_t word = marks[rank >> 6];
-    marks[rank >> 6] = word | 1ull << (rank & 63);
-    return ~word >> (rank & 63) & 1;
+/* Whether this is the first mark on a rank from `end` on. */
+static inline int mark(uint64_t *marks, int64_t rank, int64_t end) {
+    if (rank < end || marks[rank >> 6] >> (rank & 63) & 1) return 0;
+    marks[rank >> 6] |= 1ull << (rank & 63);
+    return 1;
 }
 
 /* The halo's size, with its ranks in order in `found`; -1 unless all belong to ancestors. */
@@ -98,20 +101,17 @@ static int64_t find_halo(const Tree *tree, int64_t f, Workspace *work) {
     int64_t start = tree->starts[f], end = tree->starts[f + 1], marked = 0, count = 0;
     for (int32_t c = tree->first_children[f]; c >= 0; c = tree->siblings[c]) {
         const Front *child = tree->fronts + c;
-        for (int64_t i = child->size - child->own - 1; i >= 0 && child->halo[i] >= end; i--)
-            marked += mark(work->marks, child->halo[i]);
+        for (int64_t i = 0; i < child->size - child->own; i++)
+            marked += mark(work->marks, child->halo[i], end);
     }
-    for (int side = 0; side < 2 - tree->symmetric; side++) {
-        const Compressed *matrix = side ? &tree->rows : &tree->columns;
-        for (int64_t i = start; i < end; i++) {
-            const int64_t *span = matrix->pointers + tree->order[i];
-            for (int64_t entry = span[0]; entry < span[1]; entry++) {
-                int64_t rank = tree->ranks[matrix->indices[entry]];
-                if (rank >= end && !(work->marks[rank >> 6] >> (rank & 63) & 1))
-                    marked += mark(work->marks, rank);
-            }
-        }
+    for (int64_t i = start; i < end; i++) {
+        const int64_t *span = tree->pointers + tree->order[i];
+        for (int64_t e = span[0]; e < span[1]; e++)
+            marked += mark(work->marks, tree->ranks[tree->indices[e]], end);
     }
+    if (!tree->symmetric)
+        for (int64_t e = tree->column_starts[start]; e < tree->column_starts[end]; e++)
+            marked += mark(work->marks, tree->entries[e].rank, end);
     for (int32_t a = tree->parents[f]; a >= 0 && count < marked; a = tree->parents[a]) {
         int64_t first = tree->starts[a], last = tree->starts[a + 1];
         for (int64_t word = first >> 6; word << 6 < last; word++)
@@ -145,19 +145,21 @@ static int reserve(Front *front, int64_t sides, Workspace *work) {
     return DONE;
 }
 
-static void add_entries(const Tree *tree, int64_t f, const Compressed *matrix,
-                        const int32_t *local, real *triangle, int64_t height) {
+static void add_entries(const Tree *tree, int64_t f, const int32_t *local, real *lower,
+                        real *upper, int64_t height) {
     int64_t start = tree->starts[f];
     for (int64_t i = start; i < tree->starts[f + 1]; i++) {
-        int64_t unknown = tree->order[i];
-        real *column = triangle + offset(height, i - start);
-        double scale = matrix->major_scale[unknown];
-        column[i - start] += tree->shift[unknown];
-        for (int64_t e = matrix->pointers[unknown]; e < matrix->pointers[unknown + 1]; e++) {
-            int64_t other = matrix->indices[e], rank = tree->ranks[other];
+        int64_t unknown = tree->order[i], at = offset(height, i - start);
+        double scale = tree->row_scale[unknown];
+        for (int64_t e = tree->pointers[unknown]; e < tree->pointers[unknown + 1]; e++) {
+            int64_t other = tree->indices[e], rank = tree->ranks[other];
             if (rank >= i)
-                column[local[rank]] += matrix->values[e] * scale * matrix->minor_scale[other];
+                upper[at + local[rank]] += tree->values[e] * scale * tree->column_scale[other];
         }
+        lower[at + i - start] = upper[at + i - start] + tree->shift[unknown];
+        if (!tree->symmetric)
+            for (int64_t e = tree->column_starts[i]; e < tree->column_starts[i + 1]; e++)
+                lower[at + local[tree->entries[e].rank]] += tree->entries[e].value;
     }
 }
 
@@ -299,8 +301,7 @@ static int factorise_front(Tree *tree, int64_t f, Workspace *work) {
     for (int64_t i = 0; i < own; i++) work->local[start + i] = i;
     for (int64_t i = 0; i < halo; i++) work->local[front->halo[i] = work->found[i]] = own + i;
 
-    add_entries(tree, f, &tree->columns, work->local, lower, height);
-    if (sides == 2) add_entries(tree, f, &tree->rows, work->local, upper, height);
+    add_entries(tree, f, work->local, lower, upper, height);
     for (int32_t c = tree->first_children[f]; c >= 0; c = tree->siblings[c]) {
         Front *child = tree->fronts + c;
         int32_t *runs = work->found, *places = child->places;
@@ -322,6 +323,23 @@ static int factorise_front(Tree *tree, int64_t f, Workspace *work) {
 }
 
 /* ---- What Python calls. Ranges of fronts that do not descend from each other may run at once. */
+
+/* Advance each column's cursor past its entries below the diagonal in these rows, and store them
+ * there once `entries` is set. */
+void transpose(const Tree *tree, int64_t first, int64_t last, int64_t *cursors) {
+    Entry *entries = tree->entries;
+    for (int64_t row = first; row < last; row++) {
+        int32_t own = tree->ranks[row];
+        for (int64_t e = tree->pointers[row], end = tree->pointers[row + 1]; e < end; e++) {
+            int32_t other = tree->indices[e], rank = tree->ranks[other];
+            if (rank < 0 || rank >= own) continue;
+            int64_t place = cursors[rank]++;
+            if (entries)
+                entries[place] = (Entry){
+                    own, tree->values[e] * tree->row_scale[row] * tree->column_scale[other]};
+        }
+    }
+}
 
 int create(Tree *tree) {
     return (tree->fronts = calloc(tree->count, sizeof(Front))) ? DONE : NO_MEMORY;

@@ -34,7 +34,11 @@ _FAILURES: dict[int, Callable[[], Exception]] = {
 
 
 class _Tree(ctypes.Structure):
-    _fields_ = (("sizes", ctypes.c_int64 * 3), ("arrays", ctypes.c_void_p * 18))
+    _fields_ = (
+        ("sizes", ctypes.c_int64 * 3),
+        ("arrays", ctypes.c_void_p * 12),
+        *((name, ctypes.c_void_p) for name in ("column_starts", "entries", "fronts")),
+    )
 
 
 def compiled(dtype: Precision) -> ctypes.CDLL | None:
@@ -59,18 +63,40 @@ class CompiledFactors:
         self._arrays = [a.astype(np.int32) for a in (starts, *_family(parts), order, ranks)]
 
         self._signs = signs = matrix.symmetrising_signs()
-        rows = matrix.compressed(signs)
-        columns = matrix.compressed_columns() if signs is None else rows
-        arrays = (*self._arrays, matrix.shift, *columns, *rows)
-        tree = _Tree(
-            (len(parts), len(order), signs is not None), (*(a.ctypes.data for a in arrays),)
+        row_scale = matrix.scale if signs is None else signs * matrix.scale
+        arrays: tuple[Any, ...] = (
+            *self._arrays,
+            *matrix.rows,
+            row_scale,
+            matrix.scale,
+            matrix.shift,
         )
+        sizes = len(parts), len(order), signs is not None
+        tree = _Tree(sizes, tuple(array.ctypes.data for array in arrays))
         self._tree = ctypes.pointer(tree)
         weakref.finalize(self, library.release, self._tree)
         _check(library.create(self._tree))
+        lower_triangle = self._transposed(matrix.spans) if signs is None else None
         for stage in self._stages:
             in_threads(lambda span: _check(call(library.factorise, self._tree, *span)), stage)
+        del lower_triangle
         self._widest = library.widest(self._tree)
+
+    def _transposed(self, spans: list[Span]) -> tuple[IntArray, Any]:
+        """Count the entries below the diagonal in each column and span of rows, then store them."""
+        cursors = np.zeros((len(spans), self._unknowns), dtype=np.int64)
+
+        def advance(part: int) -> None:
+            call(self._library.transpose, self._tree, *spans[part], cursors[part])
+
+        in_threads(advance, range(len(spans)))
+        starts = np.append(0, cursors.sum(axis=0).cumsum())
+        cursors[:] = starts[:-1] + cursors.cumsum(axis=0) - cursors
+        entries = np.empty(starts[-1] + 1, np.dtype([("", np.int32), ("", self.dtype)], align=True))
+        tree = self._tree.contents
+        tree.column_starts, tree.entries = starts.ctypes.data, entries.ctypes.data
+        in_threads(advance, range(len(spans)))
+        return starts, entries
 
     def solve(self, rhs: FloatArray) -> FloatArray:
         rhs = np.ascontiguousarray(rhs if self._signs is None else rhs * self._signs, dtype=float)

@@ -1,5 +1,6 @@
 """A sparse matrix scaled to unit diagonal, which takes the units out of its residuals."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,13 @@ class ScaledMatrix:
 
     def __init__(self, matrix: Matrix, free: BoolArray) -> None:
         self.matrix = matrix = sparse.csr_array(matrix, dtype=float)
-        self._rows = _arrays(matrix)
+        self.rows = (
+            np.ascontiguousarray(matrix.indptr, dtype=np.int64),
+            np.ascontiguousarray(matrix.indices, dtype=np.int32),
+            np.ascontiguousarray(matrix.data),
+        )
+        count = 1 if matrix.nnz < THREADED else thread_count()
+        self.spans = list(pairwise(len(free) * part // count for part in range(count + 1)))
         self._kernel = kernel(Path(__file__).with_suffix(".c")) if matrix.nnz > COMPILED else None
         diagonal = self._diagonal()
         self.shift = SADDLE_SHIFT * ((diagonal == 0) & free)
@@ -45,13 +52,6 @@ class ScaledMatrix:
         scale = sparse.diags_array(self.scale)
         return scale @ self.matrix @ scale + sparse.diags_array(1.0 * (self.scale == 0))
 
-    def compressed(self, signs: FloatArray | None) -> tuple[Any, ...]:
-        """Pointers, indices and values of the rows, and the scales of rows and columns."""
-        return *self._rows, self.scale if signs is None else signs * self.scale, self.scale
-
-    def compressed_columns(self) -> tuple[Any, ...]:
-        return *_arrays(self.matrix.tocsc()), self.scale, self.scale
-
     def symmetrising_signs(self) -> FloatArray | None:
         """Signs for the rows that make the matrix symmetric, as for Stokes's equations, or None."""
         size = len(self.scale)
@@ -59,7 +59,7 @@ class ScaledMatrix:
             return signs
         signs, queue = np.zeros(size), np.empty(size, dtype=np.int32)
         if self._kernel and call(
-            self._kernel.find_signs, *self._rows, self.scale, signs, queue, size
+            self._kernel.find_signs, *self.rows, self.scale, signs, queue, size
         ):
             return signs if self._is_symmetric(signs) else None
         return None
@@ -81,17 +81,7 @@ class ScaledMatrix:
         return diagonal
 
     def _by_rows(self, function: Any, *vectors: FloatArray) -> list[int]:
-        size, count = self.matrix.shape[0], 1 if self.matrix.nnz < THREADED else thread_count()
-        spans = [(size * part // count, size * (part + 1) // count) for part in range(count)]
-        return in_threads(lambda span: call(function, *self._rows, *vectors, *span), spans)
-
-
-def _arrays(matrix: Matrix) -> tuple[Any, ...]:
-    return (
-        np.ascontiguousarray(matrix.indptr, dtype=np.int64),
-        np.ascontiguousarray(matrix.indices, dtype=np.int32),
-        np.ascontiguousarray(matrix.data),
-    )
+        return in_threads(lambda span: call(function, *self.rows, *vectors, *span), self.spans)
 
 
 def _unit_weights(matrix: Matrix, diagonal: FloatArray) -> FloatArray:

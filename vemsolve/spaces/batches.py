@@ -1,13 +1,20 @@
-"""Cells in batches of equal vertex count, small enough to stay in the processor's cache."""
+"""Cells in batches of equal vertex count, small enough to stay in the processor's cache.
 
-from dataclasses import dataclass
+Cells that are translates of one another get batches of their own, and share their matrices.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray, IntArray
+from vemsolve.spaces.sharing import spread
 
 CORNERS_PER_BATCH = 4096
+# Fewer translates than this are not worth a batch.
+LEAST_TRANSLATES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +28,7 @@ class Batch:
     centroids: FloatArray  # (2, cells)
     areas: FloatArray
     diameters: FloatArray
+    model: "Batch | None" = None  # one cell, if all are its translates
 
     @property
     def patches(self) -> FloatArray:
@@ -41,10 +49,10 @@ class Batch:
         shared = len(self.patch_corners) == 1
         return Batch(
             self.cells[rows],
-            self.corners[rows],
-            self.vertices[:, rows],
+            self.corners.take(rows, axis=0),
+            self.vertices.take(rows, axis=1),
             self.patch_corners if shared else self.patch_corners[rows],
-            self.centroids[:, rows],
+            self.centroids.take(rows, axis=1),
             self.areas[rows],
             self.diameters[rows],
         )
@@ -53,15 +61,57 @@ class Batch:
 def make_batches(mesh: Mesh) -> tuple[Batch, ...]:
     """The batches depend on the mesh alone, so all spaces on a mesh line up."""
     kinds = 2 * mesh.cell_sizes + ~mesh.convex
+    # Once glibc has freed a block this large, it keeps freed memory for reuse. Until then every
+    # temporary array comes fresh from the system, which doubles the time of a first assembly.
+    np.empty(30 << 20, dtype=np.uint8)
     batches = []
     for kind in np.flatnonzero(np.bincount(kinds)):
-        cells = np.flatnonzero(kinds == kind)
         size = int(kind) // 2
+        whole = _batch(mesh, np.flatnonzero(kinds == kind), size, convex=kind % 2 == 0)
         # Local matrices grow with the square of the vertex count.
         per_batch = max(1, CORNERS_PER_BATCH // max(size, size**2 // 16))
-        for part in np.array_split(cells, -(-len(cells) // per_batch)):
-            batches.append(_batch(mesh, part, size, convex=kind % 2 == 0))
+        for rows, model in _classes(whole, 4 * np.spacing(abs(mesh.vertices).max())):
+            for part in np.array_split(rows, -(-len(rows) // per_batch)):
+                batches.append(whole.take(part) if model is None else _like(model, whole, part))
     return tuple(batches)
+
+
+def _classes(batch: Batch, round_off: float) -> Iterator[tuple[IntArray, Batch | None]]:
+    """The rows of each large class of translates with its model, and then all other rows."""
+    others = np.ones(len(batch.cells), dtype=bool)
+    size = batch.vertices.shape[2]
+    keys = np.einsum("acn,an->c", batch.vertices, np.cos(np.arange(2 * size) ** 2).reshape(2, -1))
+    order = np.argsort(keys)
+    gaps = np.diff(keys[order], prepend=-np.inf, append=np.inf)
+    breaks = np.flatnonzero(gaps > 2 * size * round_off)
+    for start in np.flatnonzero(np.diff(breaks) >= LEAST_TRANSLATES):
+        rows = np.sort(order[breaks[start] : breaks[start + 1]])
+        model = batch.take(rows[:1])
+        tolerance = min(round_off, 1e-12 * model.areas[0] / model.diameters[0])
+        same = np.ones(len(rows), dtype=bool)
+        for own, wanted in zip(batch.vertices, model.vertices, strict=True):
+            same[np.flatnonzero(abs(own.take(rows, axis=0) - wanted) > tolerance) // size] = False
+        if len(batch.patch_corners) > 1:
+            same &= (batch.patch_corners[rows] == model.patch_corners).all(axis=(1, 2))
+        if same.sum() >= LEAST_TRANSLATES:
+            others[rows[same]] = False
+            yield rows[same], model
+    if others.any():
+        yield np.flatnonzero(others), None
+
+
+def _like(model: Batch, batch: Batch, rows: IntArray) -> Batch:
+    """These rows of the batch, with the model's shape."""
+    return replace(
+        model,
+        cells=batch.cells[rows],
+        corners=batch.corners.take(rows, axis=0),
+        vertices=np.broadcast_to(model.vertices, (2, len(rows), model.vertices.shape[2])),
+        centroids=batch.centroids.take(rows, axis=1),
+        areas=spread(model.areas, len(rows)),
+        diameters=spread(model.diameters, len(rows)),
+        model=model,
+    )
 
 
 def _batch(mesh: Mesh, cells: IntArray, size: int, convex: bool) -> Batch:

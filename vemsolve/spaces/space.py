@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
+from vemcommon.threads import in_threads
 from vemsolve.data import Data, FloatArray, IntArray, Shape
 from vemsolve.errors import InputError
 from vemsolve.spaces.batches import Batch, make_batches
@@ -234,7 +235,9 @@ def space_of(element: Element, mesh: Mesh) -> Space:
     if is_axisymmetric(mesh) and not element.revolves:
         raise InputError(f"a {element.kind} space cannot be axisymmetric")
     batches = make_batches(mesh)
-    elements = (element.projectors(batch) for batch in batches)
+    models = list(dict.fromkeys(batch.model or batch for batch in batches))
+    made = dict(zip(models, in_threads(element.projectors, models), strict=True))
+    elements = (made[b.model].shared(len(b.cells)) if b.model else made.pop(b) for b in batches)
     if is_axisymmetric(mesh) and element.continuous:
         elements = (_revolved(element, *pair) for pair in zip(batches, elements, strict=True))
     return _numbered(element, mesh, batches, elements)

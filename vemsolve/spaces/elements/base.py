@@ -14,11 +14,13 @@ from vemsolve.spaces.edges import Sampler, outward, side_points
 from vemsolve.spaces.numbering import Layout, side_selection
 from vemsolve.spaces.polynomials import Basis
 from vemsolve.spaces.quadrature import gauss
+from vemsolve.spaces.sharing import spread
 
 MAX_ORDER = 10
 
 # The function itself, its derivative by the fraction of the edge, or its normal derivative.
 Trace: TypeAlias = Literal["value", "along", "across"]
+_MATRICES = ("l2", "elliptic", "gradient", "divergence", "hessian")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +45,21 @@ class Projectors:
         taken = {name: array[rows] for name, array in arrays.items() if array is not None}
         return Projectors(self.basis.take(rows), **taken)
 
+    def shared(self, cells: int) -> "Projectors":
+        """One cell's matrices, not yet numbered, for so many of its translates."""
+        basis = Basis(*(spread(array, cells) for array in vars(self.basis).values()))
+        arrays = {name: getattr(self, name) for name in (*_MATRICES, "polynomial_dofs", "lengths")}
+        return Projectors(
+            basis, **{k: spread(a, cells) for k, a in arrays.items() if a is not None}
+        )
+
     def numbered(self, dofs: IntArray, signs: FloatArray | None) -> "Projectors":
         """The same matrices for the mesh's unknowns, which the cells see with these signs."""
         if signs is None:
             return replace(self, dofs=dofs)
         signed = {
             name: matrix * np.expand_dims(signs, tuple(range(1, matrix.ndim - 1)))
-            for name in ("l2", "elliptic", "gradient", "divergence", "hessian")
+            for name in _MATRICES
             if (matrix := getattr(self, name)) is not None
         }
         signed["polynomial_dofs"] = self.polynomial_dofs * signs[:, :, None, None]
