@@ -8,6 +8,7 @@ from typing import Any
 from vemcommon.expression.tree import Node
 from vemsolve.cases.boundaries import Boundary
 from vemsolve.cases.document import Places
+from vemsolve.cases.overrides import KEPT_WITH_ANY_MESH
 from vemsolve.cases.schema import Average, MeshSpec, Study
 from vemsolve.data import Data, Exact
 from vemsolve.problems.base import Problem
@@ -51,6 +52,9 @@ class Case:
     source: Mapping[str, Data] = field(repr=False)
     exact: Mapping[str, Exact] = field(repr=False)
     boundary: tuple[BoundaryEntry, ...] = field(repr=False)
+    point_sources: Mapping[str, list[tuple[Point, Data]]] = field(repr=False)
+    periodic: tuple[tuple[str, str], ...] = field(repr=False)
+    axisymmetric: bool = field(repr=False)
     probes: tuple[Point, ...] = field(repr=False)
     lines: Mapping[str, Segment] = field(repr=False)
     # For each key of the problem's `READINGS`, each name's edges and field.
@@ -81,7 +85,8 @@ def study_meshes(case: Case) -> list[MeshSpec]:
     if len(given) > 1:
         raise case.places.refusal(("study",), "give only one of size, cells and file")
     [(key, levels)] = given.items()
-    base = MeshSpec(boundaries=case.mesh.boundaries) if key == "file" else case.mesh
+    kept = {name: getattr(case.mesh, name) for name in KEPT_WITH_ANY_MESH}
+    base = MeshSpec(**kept) if key == "file" else case.mesh
     if key != base.level_key:
         cause = f"{base.family} is refined by `{base.level_key}`"
         raise case.places.refusal(("study", key), cause if base.family else "give mesh.family too")

@@ -21,7 +21,7 @@ from vemsolve.cases.models import given
 from vemsolve.cases.overrides import with_overrides
 from vemsolve.cases.schema import Average
 from vemsolve.cases.values import Written
-from vemsolve.data import Exact
+from vemsolve.data import Data, Exact
 from vemsolve.problems.declaration import Parameter, Unknown, parameters_of
 from vemsolve.problems.registry import Plugin
 
@@ -73,6 +73,7 @@ def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plug
         reader.parameters(written, declared, "parameters"),
         reader.formulas("source", given(file.source)),
         reader.formulas("exact", given(file.exact)),
+        axisymmetric=file.coordinates == "axisymmetric",
     )
     with places.at("exact" if formulas.exact else "parameters"):
         formulas.complete(problem, fields)
@@ -93,6 +94,9 @@ def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plug
         source=as_data(formulas.source),
         exact={name: _exact(formulas, name, fields[name]) for name in formulas.exact},
         boundary=tuple(reader.conditions(checked)),
+        point_sources=reader.point_sources(checked),
+        periodic=tuple(map(tuple, file.periodic)),
+        axisymmetric=formulas.axisymmetric,
         probes=tuple(reader.point(point, "probes", i) for i, point in enumerate(file.probes)),
         lines={
             name: Segment(
@@ -192,6 +196,20 @@ class _Reader:
             )
             for name, entry in getattr(checked.keys, key).items()
         }
+
+    def point_sources(self, checked: CheckedFile) -> dict[str, list[tuple[Point, Data]]]:
+        sources: dict[str, list[tuple[Point, Data]]] = {}
+        for index, entry in enumerate(checked.keys.point_sources):
+            key, strengths = ("point_sources", index), given(entry)
+            point = self.point(strengths.pop("at"), *key, "at")
+            if not strengths:
+                names = " or ".join(name for name, own in checked.fields.items() if own.source)
+                raise self.places.refusal(key, f"give a strength for {names}")
+            for name, value in strengths.items():
+                sources.setdefault(name, []).append(
+                    (point, as_data(self.formula(value, *key, name)))
+                )
+        return sources
 
     def conditions(self, checked: CheckedFile) -> Iterator[BoundaryEntry]:
         for index, entry in enumerate(checked.keys.boundary):

@@ -19,6 +19,7 @@ class Formulas:
     parameters: dict[str, Formula]
     source: dict[str, Formula]
     exact: dict[str, Formula]
+    axisymmetric: bool = False
 
     def complete(self, problem: type[Problem], fields: Mapping[str, Unknown]) -> None:
         """Fill in what the exact fields imply. Whatever the file states itself stays."""
@@ -54,9 +55,8 @@ class Formulas:
         results = {}
         for region in regions:
             own = {name: _within(formula, region) for name, formula in given.items()}
-            symbols = Symbols(
-                {name: f if _is_symbolic(f, Node) else None for name, f in own.items()}
-            )
+            values = {name: f if _is_symbolic(f, Node) else None for name, f in own.items()}
+            symbols = Symbols(values, self.axisymmetric)
             try:
                 results[region] = {name: as_formula(f) for name, f in derive(symbols).items()}
             except NotGiven as error:

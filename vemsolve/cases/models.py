@@ -10,11 +10,12 @@ from pydantic import BeforeValidator, Field, create_model
 
 from vemsolve.cases.datums import Conditions, Datum, annotation
 from vemsolve.cases.schema import Adapt, CaseFile
-from vemsolve.cases.values import Count, NonNegative, Positive, Section, Texts
+from vemsolve.cases.values import Count, NonNegative, Point, Positive, Section, Texts
 from vemsolve.problems.base import Problem
 from vemsolve.problems.declaration import Parameter, Setting, Unknown, parameters_of, settings_of
 
 MAX_ROWS = 100
+MAX_POINT_SOURCES = 10_000
 
 
 class Reading(Section):
@@ -82,6 +83,11 @@ def _case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[C
             Field(default=[], max_length=1000, description="A later entry wins."),
         ),
     }
+    strengths = {"at": (Point, MISSING, "The place."), **sources}
+    sections["point_sources"] = (
+        list[_section(f"{name}PointSource", strengths)],  # type: ignore[misc]
+        Field(default=[], max_length=MAX_POINT_SOURCES, description="Loads at single points."),
+    )
     for key, quantity in problem.READINGS.items():
         about = f"Boundaries whose {quantity} is reported."
         sections[key] = dict[str, _Reading], Field(default={}, description=about)

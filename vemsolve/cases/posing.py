@@ -7,9 +7,10 @@ from vemcommon.errors import InputError
 from vemcommon.expression import Expression
 from vemcommon.expression.calculus import without_noise
 from vemsolve.cases.case import Case
-from vemsolve.data import Data, FloatArray, bound_to, evaluate
+from vemsolve.data import Data, Exact, FloatArray, bound_to, evaluate
 from vemsolve.forms.conditions import Condition
 from vemsolve.problems.base import Problem
+from vemsolve.spaces.symmetry import is_axisymmetric
 
 _SAMPLES = 2000
 # Relative to the gradient. It lets constants be typed with seven digits.
@@ -30,7 +31,7 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
     for name, exact in case.exact.items():
         if fields[name].solenoidal and exact.gradient is not None:
             with case.places.at("exact", name):
-                _check_divergence(bound_to(exact.gradient, mesh), *points)
+                _check_divergence(exact, mesh, *points)
     try:
         return case.definition(
             **case.parameters,
@@ -38,6 +39,8 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
             source={name: _quietened(load, *points) for name, load in case.source.items()},
             boundary=boundary,
             exact=case.exact,
+            point_sources=case.point_sources,
+            periodic=case.periodic,
         )
     except InputError as error:
         raise placed(error, case) from None
@@ -73,13 +76,17 @@ def _quietened(load: Data, x: FloatArray, y: FloatArray) -> Data:
     return quiet if not values.any() or (values != load(x, y)).mean() > 0.01 else load
 
 
-def _check_divergence(slopes: Data, x: FloatArray, y: FloatArray) -> None:
-    gradient = np.nan_to_num(evaluate(slopes, x, y), posinf=0, neginf=0)
-    divergence = gradient[0, 0] + gradient[1, 1]
+def _check_divergence(field: Exact, mesh: Mesh, x: FloatArray, y: FloatArray) -> None:
+    slopes = evaluate(bound_to(field.gradient, mesh), x, y)
+    gradient = np.nan_to_num(slopes, posinf=0, neginf=0)
+    divergence, curl = gradient[0, 0] + gradient[1, 1], "[diff(s, y), -diff(s, x)]"
+    if is_axisymmetric(mesh):
+        divergence += evaluate(bound_to(field.value, mesh), x, y)[0] / x
+        curl = "[diff(s, y) / x, -diff(s, x) / x]"
     worst = np.abs(divergence).argmax()
     if abs(divergence[worst]) > _DIVERGENCE_TOLERANCE * np.abs(gradient).max():
         raise InputError(
             f"not divergence-free: its divergence is {divergence[worst]:.3g} "
             f"at x = {x[worst]:.6g}, y = {y[worst]:.6g}; "
-            "write it as [diff(s, y), -diff(s, x)] with a stream function s"
+            f"write it as {curl} with a stream function s"
         )

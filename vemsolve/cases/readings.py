@@ -23,6 +23,10 @@ def check_readings(case: Case, mesh: Mesh) -> None:
         if (mesh.locate(_points(segment)) < 0).all():
             cause = f"the line lies outside the domain; {extent(mesh)}"
             raise case.places.refusal(("lines", name), cause)
+    for point, _ in (source for sources in case.point_sources.values() for source in sources):
+        if mesh.locate(point)[0] < 0:
+            cause = f"({point[0]:.9g}, {point[1]:.9g}) lies outside the domain; {extent(mesh)}"
+            raise case.places.refusal(("point_sources",), cause)
     for entries in case.readings.values():
         for boundary, _ in entries.values():
             boundary.selectors(mesh)

@@ -15,11 +15,12 @@ from vemcommon.errors import InputError
 from vemcommon.files import provenance
 from vemcommon.warning import collected_warnings
 from vemsolve.cases.case import Case
-from vemsolve.cases.meshes import make_mesh, with_boundaries
+from vemsolve.cases.meshes import make_mesh, with_missing_names
 from vemsolve.cases.posing import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
 from vemsolve.drivers.adaptivity import Adaptivity, Estimable, adapt
 from vemsolve.problems.solution import Solution
+from vemsolve.spaces.symmetry import axisymmetric
 
 SUMMARY_VERSION = 1
 
@@ -54,11 +55,15 @@ def _run(case: Case, mesh: Mesh | None, floors: bool, start: Solution | None) ->
     if mesh is None:
         _log.info("making the mesh")
         mesh = make_mesh(case.mesh, case.folder, case.names, case.places)
-    elif not case.mesh.boundaries.keys() <= mesh.boundaries.keys():
-        mesh = with_boundaries(mesh, case.mesh, case.names, case.places)
+    else:
+        mesh = with_missing_names(mesh, case.mesh, case.folder, case.names, case.places)
+    with case.places.at("coordinates"):
+        mesh = axisymmetric(mesh) if case.axisymmetric else mesh
     seconds = {"mesh": perf_counter() - started}
     check_readings(case, mesh)
     problem = make_problem(case, mesh)
+    with case.places.at("periodic"):
+        mesh = problem.fitted(mesh)
     _log.info("solving %s with order %d on %s cells", case.problem, case.order, f"{mesh.n_cells:,}")
     try:
         adaptive = None

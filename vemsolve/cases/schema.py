@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from meshgen.geometry.domains import SUFFIXES
+from vemsolve.cases.overrides import KEPT_WITH_ANY_MESH
+from vemsolve.cases.shapes import files_in
 from vemsolve.cases.values import (
     Count,
     Natural,
@@ -12,6 +13,7 @@ from vemsolve.cases.values import (
     Point,
     Scalar,
     Section,
+    Shape,
     Share,
     Text,
     Texts,
@@ -28,6 +30,14 @@ Family = Literal[
 ]
 
 
+class Layer(Section):
+    """Thin cells along a boundary, which grow up to the size of the cells there."""
+
+    where: Texts
+    first: Scalar = Field(description="The thickness of the cells on the boundary.")
+    growth: Scalar | None = Field(default=None, description="From one layer to the next.")
+
+
 class MeshSpec(Section):
     """A mesh file, or a family and its options."""
 
@@ -38,21 +48,23 @@ class MeshSpec(Section):
     )
     cells: Count | None = Field(default=None, description="The number of Voronoi cells.")
     seed: Natural | None = None
-    domain: str | None = Field(
-        default=None, description="A built-in name, WKT, or a WKT or GeoJSON file."
-    )
+    domain: Shape | None = Field(default=None, description="The shape that is meshed.")
     spacing: Scalar | None = Field(default=None, description="The relative cell size, in x and y.")
     lloyd_steps: Natural | None = None
     boundaries: dict[str, Texts] = Field(default={}, description="Names for parts of the boundary.")
+    regions: dict[str, Shape] = Field(default={}, description="Cells follow these named shapes.")
+    curves: dict[str, Shape] = Field(default={}, description="Edges follow these named lines.")
+    layers: list[Layer] = Field(default=[], max_length=100)
 
     @property
     def options(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"file", "family", "boundaries"}, exclude_none=True)
+        return self.model_dump(exclude={"file", "family", *KEPT_WITH_ANY_MESH}, exclude_none=True)
 
     @property
     def files(self) -> list[str]:
-        domain = self.domain if str(self.domain).lower().endswith(SUFFIXES) else None
-        return [name for name in (self.file, domain) if name]
+        shapes = (self.domain, *self.regions.values(), *self.curves.values())
+        own = [] if self.file is None else [self.file]
+        return own + [name for shape in shapes for name in files_in(shape)]
 
     @property
     def level_key(self) -> str:
@@ -124,6 +136,12 @@ class CaseFile(Section):
     mesh: MeshSpec = Field(default_factory=MeshSpec)
     constants: dict[str, Scalar] = Field(
         default={}, max_length=500, description="Named expressions."
+    )
+    coordinates: Literal["plane", "axisymmetric"] = Field(
+        default="plane", description="About an axis, x is the radius and y the axis."
+    )
+    periodic: list[Annotated[list[Text], Field(min_length=2, max_length=2)]] = Field(
+        default=[], max_length=100, description="Pairs of boundaries that a translation joins."
     )
     probes: list[Point] = Field(default=[], description="Points at which every field is read.")
     lines: dict[str, Line] = Field(default={}, max_length=100)

@@ -62,6 +62,13 @@ def pair(value: Any, component: Callable[[Any], Written] = plain_datum) -> list[
     return [component(item) for item in value]
 
 
+def _shape(value: Any) -> Any:
+    if not isinstance(value, str | list | dict):
+        wanted = "a name, WKT, a file, points, {rectangle: …} or {circle: …}"
+        raise ValueError(f"expected {wanted}, not {shown(value)}")
+    return value
+
+
 def _text(value: Any) -> Any:
     return str(value) if type(value) in (int, float) else value
 
@@ -88,6 +95,9 @@ SCALAR: dict[str, Any] = {"type": ["number", "string"]}
 
 Scalar = Annotated[Written, PlainValidator(plain_datum), WithJsonSchema(SCALAR)]
 Point = Annotated[Written, PlainValidator(lambda value: pair(value)), WithJsonSchema(two(SCALAR))]
+Shape = Annotated[
+    Written, PlainValidator(_shape), WithJsonSchema({"type": ["string", "array", "object"]})
+]
 Text = Annotated[str, BeforeValidator(_text, json_schema_input_type=str | float)]
 Texts = Annotated[
     list[Text],

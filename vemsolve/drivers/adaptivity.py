@@ -8,13 +8,14 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from meshgen.generators.refinement import refine
+from meshgen.generators.refinement import refinable, refine
 from meshgen.mesh import Mesh
 from vemcommon.warning import collected_warnings, warn
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.problems.solution import Estimate, Solution
 from vemsolve.spaces.field import Field
+from vemsolve.spaces.symmetry import with_symmetry_of
 
 logger = logging.getLogger(__name__)
 
@@ -105,6 +106,7 @@ def adapt(
     first, seconds = solution, Counter(getattr(solution, "seconds", {}))
     stopped: Reason
     for step in count():
+        mesh = getattr(solution, "mesh", mesh)  # the problem may have added vertices
         estimate = problem.estimate(solution, estimator)
         total = float(np.sqrt(estimate.indicators.sum()))
         unknowns = solution.space.size if isinstance(solution, Field) else solution.unknowns
@@ -117,7 +119,7 @@ def adapt(
             unknowns,
             total,
         )
-        divisible = mesh.diameters > settings.min_size
+        divisible = (mesh.diameters > settings.min_size) & refinable(mesh)
         indicators = estimate.indicators * divisible
         marked = np.flatnonzero(divisible) if uniform else dorfler(indicators, settings.fraction)
         if step >= settings.steps:
@@ -126,7 +128,7 @@ def adapt(
             stopped = "tolerance"
         elif not len(marked):
             stopped = "min_size"
-        elif problem.unknowns(mesh := refine(mesh, marked), order) > settings.max_unknowns:
+        elif problem.unknowns(mesh := _refined(mesh, marked), order) > settings.max_unknowns:
             stopped = "max_unknowns"
         else:
             try:
@@ -141,6 +143,10 @@ def adapt(
     if isinstance(solution, Solution):
         solution = replace(solution, seconds=dict(seconds))
     return AdaptiveRun(first, solution, history, stopped)
+
+
+def _refined(mesh: Mesh, marked: IntArray) -> Mesh:
+    return with_symmetry_of(mesh, refine(mesh, marked))
 
 
 def _solved(problem: Estimable, mesh: Mesh, order: int) -> tuple[Any, list[str]]:

@@ -191,7 +191,7 @@ class Argument(NeedsProjection):
         return tensor([along_x, along_y]).T
 
     def _gradient_of(self, projector: FloatArray) -> Tensor:
-        if self._space.order <= 1:
+        if self._space.order <= 1 and not is_axisymmetric(self._space.mesh):
             return self.grad
         return self._gradient(
             once(np.matmul, self._element.basis.derivatives[:, None], projector[:, :, None])

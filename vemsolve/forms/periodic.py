@@ -18,11 +18,11 @@ def leaders(space: Space, parts: Parts) -> tuple[IntArray, FloatArray]:
     images = []
     for condition, _ in parts:
         if isinstance(condition, Periodic):
-            edges, partners = _partners(mesh, condition)
-            same = (mesh.edge_vectors[edges] * mesh.edge_vectors[partners]).sum(axis=1)[:, None] > 0
-            ends = mesh.edges[partners]
+            edges, facing = partners(mesh, condition)
+            same = (mesh.edge_vectors[edges] * mesh.edge_vectors[facing]).sum(axis=1)[:, None] > 0
+            ends = mesh.edges[facing]
             images.append([mesh.edges[edges].ravel(), np.where(same, ends, ends[:, ::-1]).ravel()])
-            own, theirs = layout.inside_edges(mesh, np.array([edges, partners]))
+            own, theirs = layout.inside_edges(mesh, np.array([edges, facing]))
             followers = space.in_each_set(theirs)
             leading[followers] = space.in_each_set(np.where(same, own, own[:, list(layout.mirror)]))
             signs[followers] = np.where(same, 1, layout.signs)
@@ -37,7 +37,7 @@ def leaders(space: Space, parts: Parts) -> tuple[IntArray, FloatArray]:
     return leading, signs
 
 
-def _partners(mesh: Mesh, condition: Periodic) -> tuple[IntArray, IntArray]:
+def partners(mesh: Mesh, condition: Periodic) -> tuple[IntArray, IntArray]:
     """The edges of the first side, and the image of each on the second."""
     from scipy.spatial import KDTree  # slow to import
 
@@ -51,12 +51,12 @@ def _partners(mesh: Mesh, condition: Periodic) -> tuple[IntArray, IntArray]:
     here, there = mesh.edge_midpoints[edges], mesh.edge_midpoints[others]
     shift = there.mean(axis=0) - here.mean(axis=0)
     gaps, nearest = KDTree(there).query(here + shift)
-    partners, slack = others[nearest], 1e-6 * mesh.edge_lengths[edges] + 4 * mesh.resolution
-    spans = (mesh.edge_normals[e] * mesh.edge_lengths[e, None] for e in (edges, partners))
+    facing, slack = others[nearest], 1e-6 * mesh.edge_lengths[edges] + 4 * mesh.resolution
+    spans = (mesh.edge_normals[e] * mesh.edge_lengths[e, None] for e in (edges, facing))
     if (np.maximum(gaps, np.hypot(*sum(spans).T)) > slack).any():
         raise InputError(
             f"{refusal} must face each other and have the same vertices but for a translation"
         )
     if is_axisymmetric(mesh) and abs(shift[0]) > slack.max():
         raise InputError(f"about an axis {refusal} must lie at the same radii")
-    return edges, partners
+    return edges, facing

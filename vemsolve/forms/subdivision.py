@@ -154,9 +154,13 @@ def _widths(patches: FloatArray) -> FloatArray:
 
 def _inset(patches: FloatArray, shares: FloatArray) -> FloatArray:
     """The patches, drawn in from their rims by a share (2, patches) in each direction."""
+    jacobians = patch_jacobians(patches)
+    flat = jacobians <= 1e-6 * jacobians.max(axis=1, keepdims=True)
     for share, across in zip(shares, _ACROSS, strict=True):
         patches = patches + share[:, None] * (patches[:, :, across] - patches)
-    return patches
+    # A repeated or straight corner has moved along the rim only.
+    inwards = patches.mean(axis=2, keepdims=True) - patches
+    return patches + shares.max(axis=0)[:, None] * flat * inwards
 
 
 def _halved(patches: FloatArray, halve: BoolArray) -> tuple[FloatArray, IntArray]:

@@ -23,6 +23,7 @@ from vemsolve.problems.solution import Solution, on_all_edges
 from vemsolve.spaces.catalog import make_space
 from vemsolve.spaces.field import AnyField, ClippedField, Field
 from vemsolve.spaces.space import Space, vector_space
+from vemsolve.spaces.symmetry import axisymmetric, is_axisymmetric
 
 _OTHER_FORMATS = (".csv", ".mat", ".msh", ".npz", ".pdf", ".png", ".pvd", ".vtk", ".vtp", ".xdmf")
 # The mesh's labels, each with its variable and dimensions in the file.
@@ -123,6 +124,7 @@ def _whole(solution: Solution) -> xr.Dataset:
         variables[f"edge_{name}"] = ((f"{name}_edge", "component")[: values.ndim], values[edges])
     layout |= {
         "fields": {name: _pack(name, field, variables) for name, field in solution.fields.items()},
+        "axisymmetric": is_axisymmetric(mesh),
         "edge_values": list(solution.edge_values),
         "seconds": dict(solution.seconds),
         "diagnostics": list(solution.diagnostics),
@@ -213,7 +215,8 @@ def _unpack_mesh(dataset: xr.Dataset, layout: Mapping[str, Any]) -> Mesh:
         dataset["corner_vertex"].values,
         **unpack_labels(layout, lambda name: dataset[_LABELS[name][0]].values),
     )
-    return Mesh.checked(polygons, repair=False)[0]
+    mesh = Mesh.checked(polygons, repair=False)[0]
+    return axisymmetric(mesh) if layout.get("axisymmetric") else mesh
 
 
 def _unpack_edge_values(

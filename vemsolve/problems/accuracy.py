@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 
-from vemsolve.data import Exact
-from vemsolve.forms.assembly import Over
+from vemsolve.data import Exact, FloatArray, IntArray, evaluate, like
+from vemsolve.forms.assembly import Over, integrate
 from vemsolve.forms.context import Cell
-from vemsolve.forms.norms import norm, value_of
+from vemsolve.forms.norms import error_degree, norm, value_of
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.space import Space
+from vemsolve.spaces.symmetry import volumes
 
 # The squared integrand, from a function's value and its gradient.
 Norm = Callable[[Cell, Tensor, Tensor], Tensor]
@@ -45,3 +47,13 @@ def measured_errors(
     for name, (error, *size) in zip(names, measured, strict=True):
         errors |= {name: error} | ({f"{name}_relative": error / size[0]} if any(size) else {})
     return errors
+
+
+def less_its_mean(exact: Exact, space: Space) -> Exact:
+    totals = integrate(lambda cell: cell.at(exact.value), space, degree=error_degree(space))
+    mean = totals.sum() / volumes(space.mesh).sum()
+
+    def value(x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
+        return evaluate(exact.value, x, y, cells) - mean
+
+    return Exact(like(exact.value, value), exact.gradient)

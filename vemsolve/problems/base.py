@@ -6,12 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 from vemcommon.warning import collected_warnings
 from vemsolve.data import Data, Exact, bound_to, checked
 from vemsolve.forms.assembly import Over
-from vemsolve.forms.conditions import Condition, Value
+from vemsolve.forms.conditions import Condition, Periodic, Value, ZeroMean
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact, floors
@@ -30,6 +32,7 @@ from vemsolve.problems.symbols import Symbolic, Symbols
 from vemsolve.problems.system import System
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import MAX_ORDER, Space, polynomials_of, scalar_space, vector_space
+from vemsolve.spaces.symmetry import is_axisymmetric, with_symmetry_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +43,16 @@ class Problem:
         source: The right-hand side of each field's equation.
         boundary: For each field a list of conditions, of which a later one wins.
         exact: For each field an `Exact`, to measure errors against.
+        point_sources: For each field a list of pairs of a point and a strength.
+        periodic: Pairs of names of boundaries that a translation joins.
         stabilization: The recipe that forms pass to `cell.stabilization`.
 
     Attributes:
         FIELDS: An `Unknown` for each field, by name.
         LINEAR: Whether `weak_form` is bilinear, so that one linear solve replaces Newton's method.
         ORDERS: The orders that the problem can be solved with.
+        AXISYMMETRIC: Whether the forms of its vector fields have the terms in `u.hoop` that
+            axial symmetry needs. Scalars need none.
         READINGS: For each key of a case file that adds something up along edges, the name of
             that quantity in `System.edge_values`.
         ESTIMATORS: The names that the method `estimate(solution, name)` takes, if it has one.
@@ -59,13 +66,18 @@ class Problem:
     FIELDS: ClassVar[Mapping[str, Unknown]]
     LINEAR: ClassVar[bool] = False
     ORDERS: ClassVar[Sequence[int]] = range(1, MAX_ORDER + 1)
-    READINGS: ClassVar[Mapping[str, str]] = {}
+    AXISYMMETRIC: ClassVar[bool] = False
+    READINGS: ClassVar[Mapping[str, str]] = {"fluxes": "flux", "forces": "force"}
     ESTIMATORS: ClassVar[Sequence[str]] = ()
     STARTER: ClassVar[Path | None] = None
 
     source: Mapping[str, Data] = field(default_factory=dict)
     boundary: Mapping[str, Sequence[Condition]] = field(default_factory=dict)
     exact: Mapping[str, Exact] = field(default_factory=dict)
+    point_sources: Mapping[str, Sequence[tuple[Sequence[float], Data]]] = field(
+        default_factory=dict
+    )
+    periodic: Sequence[tuple[str, str]] = ()
     stabilization: Recipe = setting(
         "dofi-dofi", choices=("dofi-dofi", "diagonal"), about="the recipe of every S"
     )
@@ -128,6 +140,7 @@ class Problem:
         self.check_order(order)
         clock = Stopwatch()
         with collected_warnings() as warnings:
+            mesh = self.fitted(mesh)
             with clock.assembling():
                 system = self.on(mesh).discretize(mesh, order)
             system.clock = clock
@@ -178,6 +191,23 @@ class Problem:
         check_fields(fields, self.NAME)
         return fields
 
+    def conditions(self, field: str) -> list[Condition]:
+        """A field's boundary conditions, and its periodic sides."""
+        return [*self.boundary.get(field, ()), *(Periodic(*pair) for pair in self.periodic)]
+
+    def fitted(self, mesh: Mesh) -> Mesh:
+        """The mesh that is solved on: this one, with matching vertices on periodic sides."""
+        if not isinstance(mesh, Mesh):
+            raise InputError(f"a problem is solved on a mesh, not on a {type(mesh).__name__}")
+        has_vectors = any(unknown.shape for unknown in self.fields.values())
+        if is_axisymmetric(mesh) and has_vectors and not self.AXISYMMETRIC:
+            raise InputError(f"{self.NAME} cannot be axisymmetric: it has forms for the plane only")
+        if not self.periodic:
+            return mesh
+        from meshgen.generators.periodic import match_sides  # slow to import
+
+        return with_symmetry_of(mesh, match_sides(mesh, self.periodic))
+
     def source_of(self, field: str) -> Data:
         """The checked source of a field, which is zero if none is given."""
         shape = self.fields[field].shape
@@ -206,8 +236,10 @@ class Problem:
             raise InputError(f'put @declare("a-name") before class {type(self).__name__}')
         for name, role in {**parameters_of(self), **settings_of(self)}.items():
             object.__setattr__(self, name, role.checked(name, getattr(self, name)))
+        loaded = [name for name, unknown in self.fields.items() if unknown.source]
         allowed = {
-            "source": [name for name, unknown in self.fields.items() if unknown.source],
+            "source": loaded,
+            "point_sources": loaded,
             "boundary": [name for name, unknown in self.fields.items() if unknown.conditions],
             "exact": list(self.fields),
         }
@@ -217,20 +249,24 @@ class Problem:
                 raise InputError(f"{argument} must be a mapping with keys from: {', '.join(names)}")
         if not all(isinstance(exact, Exact) for exact in self.exact.values()):
             raise InputError("exact must give each field as Exact(value, gradient)")
+        if not all(np.shape(pair) == (2,) for pair in self.periodic):
+            raise InputError('periodic must list pairs of names, as in [("left", "right")]')
         for name, conditions in self.boundary.items():
             _check_conditions(name, conditions, self.fields[name].conditions)
 
 
-_BY_FIELD = ("source", "boundary", "exact")
+_BY_FIELD = ("source", "boundary", "exact", "point_sources")
 
 
 def _check_conditions(field: str, conditions: Any, kinds: Mapping[str, type]) -> None:
     if not isinstance(conditions, Sequence):
         raise InputError(f"the boundary conditions of {field} must stand in a list")
     for condition in conditions:
-        if not isinstance(condition, tuple(kinds.values())):
+        if not isinstance(condition, (*kinds.values(), ZeroMean)):
             given = type(condition).__name__.lower()
             raise InputError(f"{field} takes the conditions {', '.join(kinds)}, not {given}")
+        if getattr(condition, "component", None) is not None and "component" not in kinds:
+            raise InputError(f"{field} takes no condition on one component alone")
 
 
 def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:

@@ -9,10 +9,11 @@ from typing import Any, TypeVar, dataclass_transform
 
 from vemcommon.errors import InputError, unknown
 from vemsolve.data import Requirement, Shape, checked, is_constant
-from vemsolve.forms.conditions import Flux, Value
+from vemsolve.forms.conditions import Flux, Robin, Value
 
 _Class = TypeVar("_Class", bound=type)
 
+_USUAL: Mapping[str, type] = {"value": Value, "flux": Flux, "transfer": Robin}
 _ROLE = "vemsolve"
 _NAME = re.compile(r"[^\W\d]\w*")
 # Results hold these beside the fields.
@@ -29,6 +30,8 @@ class Unknown:
         conditions: The boundary conditions that it takes: for each word of a case file, the
             class that it stands for. `value` is written as a bare datum, a class without data
             as its bare word, any other as `{word: datum}` with its further data by name.
+            By default a value, `flux` and `transfer`, and for a vector `component`, which
+            is written `[a, null]`.
         source: Whether its equation has a right-hand side that `source` can give.
         norms: The errors that are measured against `exact`, of `l2` and `h1`.
         l2_gain: By how much the L² error's rate passes the order, for the slopes in plots.
@@ -39,9 +42,7 @@ class Unknown:
     shape: Shape = ()
     _: dataclasses.KW_ONLY
     symbol: str = ""
-    conditions: Mapping[str, type] = dataclasses.field(
-        default_factory=lambda: {"value": Value, "flux": Flux}
-    )
+    conditions: Mapping[str, type] = dataclasses.field(default_factory=lambda: _USUAL)
     source: bool = True
     norms: Sequence[str] = ("l2", "h1")
     l2_gain: int = 1
@@ -51,6 +52,8 @@ class Unknown:
     def __post_init__(self) -> None:
         if self.shape not in ((), (2,)):
             raise InputError(f"a field has the shape () or (2,), not {self.shape!r}")
+        if self.shape and self.conditions is _USUAL:
+            object.__setattr__(self, "conditions", {**_USUAL, "component": Value})
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.forms.constraints import discrete_fluxes
 from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.symmetry import volumes
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +78,11 @@ class Solution:
     def integral(self, field: str, region: str | None = None) -> FloatArray:
         """The integral of a field over a region of the mesh, or over all of it."""
         cells = self._cells(region)
-        return self[field].cell_means[..., cells] @ self.mesh.areas[cells]
+        return self[field].cell_means[..., cells] @ volumes(self.mesh)[cells]
 
     def mean(self, field: str, region: str | None = None) -> FloatArray:
         """The mean of a field over a region of the mesh, or over all of it."""
-        return self.integral(field, region) / self.mesh.areas[self._cells(region)].sum()
+        return self.integral(field, region) / volumes(self.mesh)[self._cells(region)].sum()
 
     def _cells(self, region: str | None) -> IntArray:
         if region is not None and region not in self.mesh.regions:

@@ -57,8 +57,7 @@ class Symbols:
         About an axis a matrix also has the entry `hoop`, in the direction of rotation.
         """
         if np.ndim(value) == 2:
-            around = hoop / X if self._axisymmetric else ZERO
-            return np.array([self.div(value[0]) - around, self.div(value[1])])
+            return np.array([self.div(value[0]) - self._over_radius(hoop), self.div(value[1])])
         if np.ndim(value) != 1:
             raise InputError("only a vector or a matrix has a divergence")
         first, second = map(as_node, value)
@@ -66,7 +65,11 @@ class Symbols:
 
     def hoop(self, vector: Symbolic) -> Symbolic:
         """The gradient's entry u_r/r in the direction of rotation; 0 in the plane."""
-        return as_node(vector[0]) / X if self._axisymmetric else ZERO
+        return self._over_radius(vector[0])
+
+    def _over_radius(self, value: Symbolic) -> Node:
+        """A rule may have points of weight zero on the axis, where any finite value will do."""
+        return apply("where", apply("<", 0, X), value / X, 0) if self._axisymmetric else ZERO
 
     def diffusion(self, coefficient: Symbolic, value: Symbolic) -> Symbolic:
         """div(coefficient grad value), for a scalar or a matrix coefficient."""

@@ -18,9 +18,10 @@ from vemsolve.forms.assembly import (
 )
 from vemsolve.forms.conditions import Parts, resolve
 from vemsolve.forms.constraints import Constraints, constrain, join
-from vemsolve.forms.natural import flux_load
+from vemsolve.forms.natural import flux_load, point_load, robin_terms
 from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import inner
+from vemsolve.problems.reactions import EdgeIntegrand, reactions
 from vemsolve.problems.solution import Solution, Stopwatch
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.solvers.system import ConstrainedSolver
@@ -52,8 +53,7 @@ class System:
     @cached_property
     def parts(self) -> Mapping[str, Parts]:
         """Each field's conditions with the edges that they govern."""
-        given = self.problem.boundary
-        return {name: resolve(self.mesh, given.get(name, ())) for name in self.spaces}
+        return {name: resolve(self.mesh, self.problem.conditions(name)) for name in self.spaces}
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -70,17 +70,28 @@ class System:
         A form that holds loads scales them by `load_factor`, which is below 1 in a continuation.
         """
         form = self.problem.weak_form
-        return [(form if len(self.spaces) > 1 else of_one_field(form), None)]
+        return [(form if len(self.spaces) > 1 else of_one_field(form), None), *self.robin_terms]
+
+    @cached_property
+    def robin_terms(self) -> Terms:
+        spaces = enumerate(self.spaces.items())
+        return [t for i, (name, space) in spaces for t in robin_terms(space, self.parts[name], i)]
 
     @cached_property
     def load(self) -> FloatArray:
-        return np.concatenate([self.source_load(n) + self.boundary_load(n) for n in self.spaces])
+        return np.concatenate(
+            [self.source_load(n) + self.point_load(n) + self.boundary_load(n) for n in self.spaces]
+        )
 
     def source_load(self, field: str) -> FloatArray:
         space, source = self.spaces[field], self.problem.source_of(field)
         if is_zero(source):
             return np.zeros(space.size)
         return assemble_vector(lambda v, c: c.integral(inner(c.at(source), v.value)), space)
+
+    def point_load(self, field: str) -> FloatArray:
+        space, sources = self.spaces[field], self.problem.point_sources.get(field, ())
+        return sum((point_load(space, *source) for source in sources), np.zeros(space.size))
 
     def boundary_load(self, field: str) -> FloatArray:
         return flux_load(self.spaces[field], self.parts[field], f"the boundary flux of {field}")
@@ -147,7 +158,7 @@ class System:
 
     def state_of(self, solution: Solution | None) -> FloatArray | None:
         """The state of a solution on the same spaces, else None."""
-        if solution is None or solution.mesh is not self.mesh:
+        if solution is None or not np.array_equal(solution.mesh.vertices, self.mesh.vertices):
             return None
         fields = [solution.fields.get(name) for name in self.spaces]
         dofs = [field.dofs for field in fields if isinstance(field, Field)]
@@ -155,8 +166,24 @@ class System:
         return np.concatenate(dofs) if fits else None
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
-        """What `Solution.total` adds up: by `<quantity>` or `<quantity>_<field>`, a row an edge."""
-        return {}
+        """What `Solution.total` adds up: by `<quantity>` or `<quantity>_<field>`, a row an edge.
+
+        By default that is minus what a `Flux` would give: a scalar's flux, a vector's force.
+        """
+        values, residuals = {}, self.space.split(self.residual(state))
+        parts = zip(self.spaces.items(), self.space.split(state), residuals, strict=True)
+        for (name, space), dofs, residual in parts:
+            if space.has_traces and self.problem.fields[name].conditions:
+                quantity = "force" if space.shape else "flux"
+                values[f"{quantity}_{name}"] = -self.reactions(name, Field(space, dofs), residual)
+        return values
+
+    def reactions(self, name: str, field: Field, residual: FloatArray) -> FloatArray:
+        return reactions(field, self.parts[name], residual, self.normal_flux(name, field))
+
+    def normal_flux(self, name: str, field: Field) -> EdgeIntegrand | None:
+        """ε ∂u/∂n on an edge. With it, the flux at a corner is shared rightly between its sides."""
+        return None
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
         """Numbers for the summary. This is also the place to warn of a doubtful answer."""

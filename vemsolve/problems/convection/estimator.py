@@ -4,14 +4,17 @@ import numpy as np
 
 from vemsolve.data import FloatArray, evaluate, is_constant
 from vemsolve.forms.assembly import integrate
-from vemsolve.forms.conditions import Flux, Parts, Value, edges_of
+from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Value, edges_of
 from vemsolve.forms.context import Cell
 from vemsolve.forms.norms import error_degree, project_onto, value_of
+from vemsolve.forms.periodic import partners
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.convection.supg import Supg
+from vemsolve.problems.diffusion import times
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import gauss
 from vemsolve.spaces.space import edge_points, polynomials_of
+from vemsolve.spaces.symmetry import surfaces
 
 ETA = ("residual", "jump")
 # The parts that make up each estimator. `theta`, `source` and `source_flux` are the terms of Θ.
@@ -109,7 +112,7 @@ def _jumps(scheme: Supg, solution: Field, boundary: Parts) -> FloatArray:
     """Σ ‖J_s‖² over each cell's interior and natural edges."""
     space, mesh = scheme.space, scheme.space.mesh
     (flux,) = project_onto(
-        lambda cell: [cell.at(scheme.diffusion) * cell.known(solution).grad],
+        lambda cell: [times(cell.at(scheme.diffusion), cell.known(solution).grad)],
         [polynomials_of(space, space.order - 1, (2,))],
     )
     fractions, weights = gauss(space.order)
@@ -120,10 +123,19 @@ def _jumps(scheme: Supg, solution: Field, boundary: Parts) -> FloatArray:
         outward = (values.reshape(points.shape) * mesh.edge_normals.T[:, :, None]).sum(axis=0)
         jumps += sign * outward * (cells >= 0)[:, None]
     for condition, edges in boundary:
+        at = *points[:, edges], mesh.edge_cells[edges, :1]
         if isinstance(condition, Flux):
-            jumps[edges] -= evaluate(condition.data, *points[:, edges])
+            jumps[edges] -= evaluate(condition.data, *at)
+        elif isinstance(condition, Robin):
+            difference = evaluate(condition.ambient, *at) - solution.trace(edges, fractions)
+            jumps[edges] -= evaluate(condition.transfer, *at) * difference
+        elif isinstance(condition, Periodic):
+            own, facing = partners(mesh, condition)
+            same = (mesh.edge_vectors[own] * mesh.edge_vectors[facing]).sum(axis=1)[:, None] > 0
+            jumps[own] += np.where(same, jumps[facing], jumps[facing, ::-1])
+            jumps[facing] = jumps[own]
     jumps[edges_of(boundary, Value)] = 0
-    by_edge = jumps**2 @ weights * mesh.edge_lengths
+    by_edge = jumps**2 @ weights * surfaces(mesh)
     return np.bincount(mesh.corner_cells, by_edge[mesh.corner_edges])
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemcommon.errors import unknown
-from vemsolve.data import Data, is_zero
+from vemsolve.data import Data, Exact, is_zero
 from vemsolve.forms.assembly import Over, integrate
 from vemsolve.forms.context import Cell
 from vemsolve.forms.terms import Tensor, clip, square
-from vemsolve.problems.accuracy import Norm, measured_errors
+from vemsolve.problems.accuracy import Norm, less_its_mean, measured_errors
 from vemsolve.problems.base import Problem
 from vemsolve.problems.convection.estimator import ESTIMATORS, estimator_parts
 from vemsolve.problems.convection.system import SupgSolution, SupgSystem
@@ -29,10 +29,11 @@ class ConvectionDiffusion(Problem):
 
     FIELDS = {"solution": Unknown(symbol="u")}
     LINEAR = True
+    READINGS = {"fluxes": "flux"}
     ESTIMATORS = tuple(ESTIMATORS)
     STARTER = Path(__file__).with_name("starter.yaml")
 
-    diffusion: Data = parameter(require="positive", about="ε")
+    diffusion: Data = parameter(shape=[(), (2, 2)], require="definite", about="ε")
     transport: Data = parameter(0.0, shape=(2,), about="β")
     reaction: Data = parameter(0.0, require="non-negative", about="δ")
     supg_delta0: float | None = setting(None, about="δ₀ in τ_E; by default the order")
@@ -61,6 +62,12 @@ class ConvectionDiffusion(Problem):
 
         return {**super().norms(solution, field), "supg": supg}
 
+    def comparable(self, solution: Solution) -> dict[str, Exact]:
+        exact, system = super().comparable(solution), self._system_of(solution)
+        if system.floats:
+            return {name: less_its_mean(own, system.scheme.space) for name, own in exact.items()}
+        return exact
+
     def error_region(self, solution: Solution) -> Over:
         return self._system_of(solution).scheme.layers
 
@@ -76,7 +83,7 @@ class ConvectionDiffusion(Problem):
         record = {f"estimate_{name}": np.sqrt(total.sum()) for name, total in totals.items()}
         record |= {f"part_{name}": np.sqrt(part.sum()) for name, part in parts.items()}
         record |= {"min_peclet": scheme.peclet.min(), "min_karlovitz": scheme.karlovitz.min()}
-        if is_zero(scheme.source):
+        if is_zero(scheme.source) and not self.point_sources:
             record |= self._overshoot(system, field)
         exact = self.comparable(solution).get("solution")
         if exact is not None and exact.gradient is not None:

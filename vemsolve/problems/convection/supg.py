@@ -12,10 +12,16 @@ from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
 from vemsolve.forms.stabilization import Recipe
 from vemsolve.forms.terms import Tensor, square
-from vemsolve.problems.diffusion import differentiable, diffusion_form, flux_divergence
-from vemsolve.spaces.field import Field
+from vemsolve.problems.diffusion import (
+    Projected,
+    differentiable,
+    diffusion_form,
+    flux_divergence,
+    isotropic_part,
+)
 from vemsolve.spaces.polynomials import inverse_cholesky
 from vemsolve.spaces.space import Space
+from vemsolve.spaces.symmetry import is_axisymmetric, volumes
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +45,8 @@ class Supg:
     def _cell_means(self, data: Data) -> FloatArray:
         mesh = self.space.mesh
         if is_constant(data):
-            return np.full(mesh.n_cells, data)
-        return integrate(lambda cell: cell.at(data), self.space) / mesh.areas
+            return np.full(mesh.n_cells, isotropic_part(np.asarray(data)))
+        return integrate(lambda cell: isotropic_part(cell.at(data)), self.space) / volumes(mesh)
 
     @cached_property
     def mean_diffusion(self) -> FloatArray:
@@ -94,7 +100,7 @@ class Supg:
         return np.divide(2 * self.speed * self.c_tau, rate, out=infinite, where=rate > 0)
 
     @cached_property
-    def _projected_diffusion(self) -> Field | None:
+    def _projected_diffusion(self) -> Projected:
         return differentiable(self.diffusion, self.space.mesh, self.space.order)
 
     def flux_divergence(self, w: Argument, cell: Cell) -> Tensor:
@@ -114,7 +120,7 @@ class Supg:
             total += self.c_h(w, v, cell)
         if self.convects:
             total += self.b_h(w, v, cell) + self.d_h(w, v, cell)
-        if not is_constant(self.transport):
+        if self.convects and (is_axisymmetric(self.space.mesh) or not is_constant(self.transport)):
             total += self.compression(w, v, cell)
         return total
 

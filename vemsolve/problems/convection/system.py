@@ -2,21 +2,39 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from vemsolve.data import Data, FloatArray, IntArray, evaluate, is_constant, like
-from vemsolve.forms.assembly import Form, Over, Terms, along_edges, assemble_vector
-from vemsolve.forms.conditions import Value, edges_of
+from vemcommon.errors import InputError
+from vemcommon.warning import warn
+from vemsolve.data import CellData, Data, FloatArray, IntArray, evaluate, is_constant, is_zero, like
+from vemsolve.forms.assembly import (
+    Form,
+    Over,
+    Terms,
+    along_edges,
+    along_sides,
+    assemble_residual,
+    assemble_vector,
+)
+from vemsolve.forms.conditions import Robin, Value, ZeroMean, edges_of
+from vemsolve.forms.constraints import Constraints, constrain
 from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.convection.supg import Supg
-from vemsolve.problems.pieces import require_anchored
+from vemsolve.problems.diffusion import isotropic_part, times
+from vemsolve.problems.pieces import pieces, require_anchored
+from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.system import System, of_one_field
+from vemsolve.spaces.field import Field
+from vemsolve.spaces.interpolation import constants
 from vemsolve.spaces.space import Space
+
+# Shares of what passes through the domain. A curve's polygon alone leaves a little over.
+HARMLESS_IMBALANCE, LARGEST_IMBALANCE = 1e-3, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +51,10 @@ class SupgSystem(System):
         # The load derived from a harmonic function is round-off, which is rough at every scale.
         rim = mesh.boundary_edges
         least = evaluate(problem.diffusion, *mesh.edge_midpoints[rim].T, mesh.edge_cells[rim, 0])
-        noise = 1e-11 * least.min() * abs(self.constraints.values).max() / mesh.diameter**2
+        least = isotropic_part(least) if least.ndim > 1 else least
+        given = constrain(space, self.parts["solution"], "the boundary value of solution")
+        noise = 1e-11 * least.min() * abs(given.values).max() / mesh.diameter**2
+        self._given = given
         self.scheme = Supg(
             space,
             diffusion=problem.diffusion,
@@ -57,25 +78,85 @@ class SupgSystem(System):
             if exact.gradient is not None and not is_constant(exact.gradient):
                 yield like(exact.gradient, partial(_squared, exact.gradient))
 
+    @cached_property
+    def floats(self) -> bool:
+        """Whether nothing fixes the solution's level, so that its mean is set to zero."""
+        unheld = not len(self._anchors) and not self.scheme.mean_reaction.any()
+        return unheld and not pieces(self.mesh).any()
+
+    @property
+    def _anchors(self) -> IntArray:
+        parts = self.parts["solution"]
+        exchanging = [p for p in parts if not is_zero(getattr(p[0], "transfer", 1.0))]
+        return edges_of(exchanging, Value, Robin)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        if not self.floats:
+            return self._given
+        return constrain(
+            self.scheme.space, [*self.parts["solution"], (ZeroMean(), np.zeros(0, int))]
+        )
+
+    @property
+    def _given_rim(self) -> IntArray:
+        return np.intersect1d(self.mesh.boundary_edges, edges_of(self.parts["solution"], Value))
+
     def terms(self, load_factor: float = 1.0) -> Terms:
         terms: list[tuple[Form, Over]] = [(of_one_field(self.scheme.operator), None)]
         if self.scheme.convects:
-            natural = np.setdiff1d(self.mesh.boundary_edges, self._given_edges)
-            edges = along_edges(self.scheme.space, natural)
-            terms.append((of_one_field(self.scheme.open_boundary), edges))
-        return terms
+            mesh, natural = self.mesh, np.setdiff1d(self.mesh.boundary_edges, self._given_rim)
+            corners = mesh.edge_corners[natural, 0]
+            if isinstance(self.scheme.transport, CellData):  # β·n may jump on any edge
+                corners = np.append(corners, mesh.edge_corners[mesh.edge_cells[:, 1] >= 0])
+            sides = along_sides(self.scheme.space, corners)
+            terms.append((of_one_field(self.scheme.open_boundary), sides))
+        return [*terms, *self.robin_terms]
 
     def source_load(self, field: str) -> FloatArray:
         return assemble_vector(self.scheme.load, self.scheme.space, over=self.scheme.layers)
 
-    @property
-    def _given_edges(self) -> IntArray:
-        return edges_of(self.parts["solution"], Value)
-
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
-        lacking = "no Dirichlet edge and no reaction"
-        require_anchored(self.mesh, self._given_edges, self.scheme.mean_reaction > 0, lacking)
-        return super().solve(start)
+        if not (self.floats and self.linear_equations[1].any()):
+            lacking = "no Dirichlet edge and no reaction"
+            require_anchored(self.mesh, self._anchors, self.scheme.mean_reaction > 0, lacking)
+        state, iterations = super().solve(start)
+        if self.floats:
+            self._check_balance(state)
+        return state, iterations
+
+    def _check_balance(self, state: FloatArray) -> None:
+        """The zero mean takes off, as a uniform source, whatever the data leave over."""
+        one = next(constants(self.scheme.space))
+        surplus, gross = -self.residual(state) @ one, abs(self.load * one).sum() / 2
+        cause = (
+            "no condition fixes the level of the solution, so its sources and fluxes must balance, "
+            f"but they leave {surplus:.4g} ({abs(surplus) / gross:.1%} of what passes)"
+        )
+        remedy = "balance them, or give a value or a transfer on some boundary"
+        if abs(surplus) > LARGEST_IMBALANCE * gross:
+            raise InputError(f"the problem is singular: {cause}: {remedy}")
+        if abs(surplus) > HARMLESS_IMBALANCE * gross:
+            warn(f"{cause}, which was taken off evenly: refine the mesh, {remedy}")
+
+    def normal_flux(self, name: str, field: Field) -> EdgeIntegrand:
+        diffusion = self.scheme.diffusion
+        return lambda edge: times(edge.at(diffusion), edge.known(field).grad) @ edge.normal
+
+    def reactions(self, name: str, field: Field, residual: FloatArray) -> FloatArray:
+        """With transport, minus the whole flux (βu − ε∇u)·n."""
+        if not self.scheme.convects:
+            return super().reactions(name, field, residual)
+        space, rim, transport = field.space, self.mesh.boundary_edges, self.scheme.transport
+        # The skew-symmetric form leaves this term out where the solution is given.
+        skew = [(self.scheme.open_boundary, along_edges(space, self._given_rim))]
+        total = super().reactions(
+            name, field, residual + assemble_residual(skew, space, field.dofs)
+        )
+        total[rim] -= edge_integrals(
+            lambda edge: edge.at(transport) @ edge.normal * edge.known(field).trace, space, rim
+        )
+        return total
 
     def solution(self, state: FloatArray, iterations: int) -> Solution:
         solution = super().solution(state, iterations)

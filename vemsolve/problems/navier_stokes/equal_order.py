@@ -12,7 +12,7 @@ from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.stabilization import Recipe
 from vemsolve.forms.terms import Tensor, Term, clip, square
-from vemsolve.problems.diffusion import differentiable, diffusion_form, flux_divergence
+from vemsolve.problems.diffusion import Projected, differentiable, diffusion_form, flux_divergence
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import Space
 
@@ -45,7 +45,7 @@ class EqualOrderFlow:
     load_factor: float = 1.0  # below 1 during continuation
 
     @cached_property
-    def _projected_viscosity(self) -> Field | None:
+    def _projected_viscosity(self) -> Projected:
         return differentiable(self.viscosity, self.space.mesh, self.space.order)
 
     def residual(self, trial: Pair, test: Pair, cell: Cell, drag: Tensor = 0.0) -> Local:
