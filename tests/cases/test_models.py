@@ -104,11 +104,10 @@ def test_tensors_and_transport_keep_polynomials(case, coordinates, diffusion):
 def test_the_rates_hold_up_to_the_axis(case, order):
     keys = {"order": order, "coordinates": "axisymmetric", "exact": {"solution": "cos(2*x)*exp(y)"}}
     keys["parameters"] = {"diffusion": 1, "transport": ["x", "-2*y"]}
-    coarse, fine = (
-        solved(case, mesh={"family": "hexagons", "size": n}, **keys)["errors"] for n in (5, 10)
-    )
-    assert np.log2(coarse["solution_h1"] / fine["solution_h1"]) > order - 0.2
-    assert np.log2(coarse["solution_l2"] / fine["solution_l2"]) > order + 0.7
+    coarse, fine = (solved(case, mesh={"family": "hexagons", "size": n}, **keys) for n in (5, 10))
+    for name, rate in (("solution_h1", order), ("solution_l2", order + 1)):
+        gain = np.log(coarse["errors"][name] / fine["errors"][name])
+        assert gain / np.log(coarse["h"] / fine["h"]) > rate - 0.2
 
 
 @pytest.mark.parametrize("coordinates", ["plane", "axisymmetric"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from meshgen.storage import files_of
 from vemcommon.expression.tree import Node
 from vemsolve.cases.boundaries import Boundary
 from vemsolve.cases.document import Places
@@ -74,7 +75,11 @@ class Case:
     @property
     def files(self) -> list[Path]:
         """All files but the case file that a run reads."""
-        return [*(self.folder / name for name in self.mesh.files), *self.data_files]
+        return [*self.mesh_files, *self.data_files]
+
+    @property
+    def mesh_files(self) -> list[Path]:
+        return [file for name in self.mesh.files for file in files_of(self.folder / name)]
 
 
 def study_meshes(case: Case) -> list[MeshSpec]:
