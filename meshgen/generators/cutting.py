@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from meshgen.arrays import Floats, Ints, rows
 from meshgen.geometry.circles import make_room, onto_circles, sample_circles, sizes_near
 from meshgen.geometry.collapsing import collapse_edges
+from meshgen.geometry.diagonals import cut_from
 from meshgen.geometry.domains import Geometry
 from meshgen.geometry.editing import with_points
 from meshgen.geometry.features import edges_along, segments_of
@@ -20,6 +21,12 @@ from meshgen.geometry.shapes import ShapeLike, load_curves, load_regions
 from meshgen.limits import MAX_POINTS, whole_number
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
+
+# A cell that a cut has bent is parted until it fills this much of its convex hull.
+_FULL = 0.8
+_MAX_ROUNDS = 40
+# The name of the edges along all cuts while those are tidied; no mesh can have it.
+_CUT = ""
 
 
 def cut(
@@ -73,13 +80,15 @@ def cut(
     chords = dict(zip(disks, along[len(holes) :], strict=True))
     pieces = replace(
         pieces,
-        boundaries=_once(pieces, united(pieces.boundaries, names)),
+        boundaries=_once(pieces, united(pieces.boundaries, names | {_CUT: on_cut})),
         circles=_once(pieces, united(pieces.circles, chords)),
         regions=_regions(pieces, dict(zip(areas, visible, strict=True))),
     )
     suspects = np.union1d(on_cut, np.arange(mesh.n_vertices, pieces.n_vertices))
     pieces = collapse_edges(onto_circles(pieces), suspects, mesh.widths[parents])
-    return Mesh.checked(onto_circles(pieces), repair=False)[0]
+    pieces = onto_circles(_unbent(onto_circles(pieces)))
+    names = {name: pairs for name, pairs in pieces.boundaries.items() if name != _CUT}
+    return Mesh.checked(pieces.renamed(names), repair=False)[0]
 
 
 def split_edges(mesh: Mesh, edges: ArrayLike, fractions: ArrayLike) -> Mesh:
@@ -97,6 +106,27 @@ def _once(polygons: Polygons, labels: Mapping[Any, Ints]) -> dict[Any, Ints]:
         key: polygons.directed(np.unique(polygons.find_edges(pairs)))
         for key, pairs in labels.items()
     }
+
+
+def _unbent(polygons: Polygons) -> Polygons:
+    """Part the cells that wrap around a cut, as those of a thin shell do, at their deepest dent."""
+    for _ in range(_MAX_ROUNDS if _CUT in polygons.boundaries else 0):
+        dents = np.flatnonzero(polygons.turns < 0)
+        dents = dents[np.isin(polygons.indices[dents], polygons.boundaries[_CUT])]
+        if not len(dents):
+            break
+        cells, owners = np.unique(polygons.corner_cells[dents], return_inverse=True)
+        hulls = shapely.convex_hull(polygons.shapes(cells))
+        bent = (polygons.areas[cells] < _FULL * shapely.area(hulls))[owners]
+        if not bent.any():
+            break
+        dents, owners = dents[bent], owners[bent]
+        points = shapely.points(polygons.vertices[polygons.indices[dents]])
+        order = np.argsort(
+            -shapely.distance(points, shapely.boundary(hulls)[owners]), kind="stable"
+        )
+        polygons = cut_from(polygons, dents[order[np.unique(owners[order], return_index=True)[1]]])
+    return polygons
 
 
 def _visible(areas: list[Geometry]) -> list[Geometry]:

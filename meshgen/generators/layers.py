@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from meshgen import limits
 from meshgen.arrays import Bools, Floats, Ints, cross, norm, offsets_of, ranges, rows
 from meshgen.geometry.circles import onto_circles
-from meshgen.geometry.diagonals import best_diagonals, bisector_feet
+from meshgen.geometry.diagonals import cut_from
 from meshgen.geometry.editing import faces, with_faces, with_points
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh, Where
@@ -94,7 +94,7 @@ def add_layers(mesh: Mesh, where: Where, first: float, growth: float = 1.3) -> M
         if len(ridges := _ridges(polygons, depths, walls, grading)):
             polygons = with_points(polygons, ridges, np.full(len(ridges), 0.5))
         elif len(corners := _bends(polygons, depths, grading)):
-            polygons = _cut_from(polygons, corners)
+            polygons = cut_from(polygons, corners)
         else:
             break
     sliced = _slice(polygons, walls.depths(polygons, grading), grading)
@@ -150,29 +150,6 @@ def _bends(polygons: Polygons, depths: Floats, grading: _Grading) -> Ints:
     corners = np.flatnonzero(wanted)
     _, first, counts = np.unique(polygons.corner_cells[corners], True, return_counts=True)
     return corners[first + counts // 2]
-
-
-def _cut_from(polygons: Polygons, corners: Ints) -> Polygons:
-    """Halve each corner's angle: by a diagonal if one does so roughly, else by the bisector."""
-    ends, angles = best_diagonals(polygons, corners)
-    cells, targets = polygons.corner_cells[corners], polygons.indices[ends]
-    poor = np.flatnonzero(angles < np.minimum((np.pi - polygons.turns[corners]) / 4, np.pi / 6))
-    hits, fractions = bisector_feet(polygons, corners[poor])
-    edges, starts = polygons.corner_edges[hits], polygons.indices[corners]
-    fractions = np.where(
-        polygons.indices[hits] == polygons.edges[edges, 0], fractions, 1 - fractions
-    )
-    # Of two bisectors that meet the same edge, one waits for the next round.
-    edges, first = np.unique(edges, return_index=True)
-    nearer = polygons.edges[edges, fractions[first].round().astype(np.int64)]
-    gaps = np.minimum(fractions, 1 - fractions)[first] * polygons.edge_lengths[edges]
-    reach = norm(polygons.vertices[nearer] - polygons.vertices[starts[poor[first]]])
-    inner = gaps > 1e-3 * np.minimum(reach, polygons.shortest_edges[cells[poor[first]]])
-    targets[poor[first]] = np.where(inner, polygons.n_vertices + np.cumsum(inner) - 1, nearer)
-    now = np.ones(len(corners), bool)
-    now[np.delete(poor, first)] = False
-    grown = with_points(polygons, edges[inner], fractions[first][inner])
-    return with_faces(grown, *faces(grown, np.column_stack([starts, targets])[now], cells[now]))[0]
 
 
 def _slice(polygons: Polygons, depths: Floats, grading: _Grading) -> Polygons:

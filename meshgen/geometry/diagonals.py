@@ -5,7 +5,31 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshgen.arrays import Floats, Ints, cross, dot, norm
+from meshgen.geometry.editing import faces, with_faces, with_points
 from meshgen.geometry.polygons import Polygons
+
+
+def cut_from(polygons: Polygons, corners: Ints) -> Polygons:
+    """Halve each corner's angle: by a diagonal if one does so roughly, else by the bisector."""
+    ends, angles = best_diagonals(polygons, corners)
+    cells, targets = polygons.corner_cells[corners], polygons.indices[ends]
+    poor = np.flatnonzero(angles < np.minimum((np.pi - polygons.turns[corners]) / 4, np.pi / 6))
+    hits, fractions = _bisector_feet(polygons, corners[poor])
+    edges, starts = polygons.corner_edges[hits], polygons.indices[corners]
+    fractions = np.where(
+        polygons.indices[hits] == polygons.edges[edges, 0], fractions, 1 - fractions
+    )
+    # Of two bisectors that meet the same edge, one waits for the next round.
+    edges, first = np.unique(edges, return_index=True)
+    nearer = polygons.edges[edges, fractions[first].round().astype(np.int64)]
+    gaps = np.minimum(fractions, 1 - fractions)[first] * polygons.edge_lengths[edges]
+    reach = norm(polygons.vertices[nearer] - polygons.vertices[starts[poor[first]]])
+    inner = gaps > 1e-3 * np.minimum(reach, polygons.shortest_edges[cells[poor[first]]])
+    targets[poor[first]] = np.where(inner, polygons.n_vertices + np.cumsum(inner) - 1, nearer)
+    now = np.ones(len(corners), bool)
+    now[np.delete(poor, first)] = False
+    grown = with_points(polygons, edges[inner], fractions[first][inner])
+    return with_faces(grown, *faces(grown, np.column_stack([starts, targets])[now], cells[now]))[0]
 
 
 def _turned(polygons: Polygons, corners: Ints) -> Iterator[tuple[Ints, Ints]]:
@@ -27,7 +51,7 @@ def best_diagonals(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
     return ends, angles
 
 
-def bisector_feet(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
+def _bisector_feet(polygons: Polygons, corners: Ints) -> tuple[Ints, Floats]:
     """The corner whose edge each corner's bisector meets first, and how far along that edge."""
     hits, fractions = np.empty_like(corners), np.empty(len(corners))
     for own, turned in _turned(polygons, corners):

@@ -209,3 +209,19 @@ def test_stored_meshes_of_both_versions_open(tmp_path):
     assert area(second, "core") == pytest.approx(np.pi / 16, rel=0.02)
     assert list(second.circles) == [(0.5, 0.5, 0.25)]
     assert second.cell_data["centre"] == pytest.approx(second.centroids)
+
+
+def test_a_thin_round_shell_gets_straight_cells_and_its_resistance():
+    """Concentric resistances in series, half of the total in a shell of 1/5000 of the radius."""
+    shell = {"circle": [0, 0, 0.75], "holes": {"inside": {"circle": [0, 0, 0.74985]}}}
+    mesh = meshgen.voronoi(150, "annulus", lloyd_steps=10, regions={"shell": shell})
+    assert meshgen.quality(mesh).star_ratio.min() > 0
+    resistance = np.log(0.75 / 0.74985)
+    diffusion = np.ones(mesh.n_cells)
+    diffusion[mesh.regions["shell"]] = resistance / (np.log(2) - resistance)
+    problem = vs.ConvectionDiffusion(
+        diffusion=CellData(lambda x, y, cells: diffusion[cells], mesh.locate),
+        boundary={"solution": [vs.Value("hole1", 0), vs.Value("outer", 1)]},
+    )
+    value = problem.solve(mesh, 2)["solution"](0.7, 0)
+    assert value == pytest.approx(np.log(1.4) / (2 * np.log(2)), rel=0.02)
