@@ -104,7 +104,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
     targets = list(takewhile(lambda word: not word.startswith("-"), arguments.others))
     extra = [word for word in arguments.others[len(targets) :] if word != "--"]
-    return reproduce(targets, arguments.cores, arguments.output, extra)
+    return reproduce(targets, arguments.cores, arguments.output, extra, arguments.plugin)
 
 
 def _cores(text: str) -> int:
@@ -155,19 +155,11 @@ def _parser() -> argparse.ArgumentParser:
     schema = command(
         _schema, "print the case files' schema for editors", "default: standard output"
     )
-    for sub in (new, run, study, schema):
-        sub.add_argument(
-            "--plugin",
-            action="append",
-            default=[],
-            metavar="FILE.py",
-            help="run this Python file, which defines a problem of your own; may be repeated",
-        )
     reproduce = command(
         _reproduce,
         "regenerate the papers' tables, figures and verdicts",
         "the folder to work in; default: the current one",
-        usage="vemsolve reproduce [TARGET ...] [--cores N] [-o DIR] [SNAKEMAKE OPTION ...]",
+        usage="vemsolve reproduce [TARGET ...] [--cores N] [-o DIR] [OPTION ...]",
         epilog="A target is a paper (brinkman), an item (electrokinetics_table1), tables, figures "
         "or report. Other options go to Snakemake, as in --config size=quick.",
     )
@@ -175,6 +167,14 @@ def _parser() -> argparse.ArgumentParser:
         "-c", "--cores", type=_cores, metavar="N", help="default: a profile's, or all"
     )
     reproduce.set_defaults(output=Path())
+    for sub in (new, run, study, schema, reproduce):
+        sub.add_argument(
+            "--plugin",
+            action="append",
+            default=[],
+            metavar="FILE.py",
+            help="run this Python file, which defines a problem of your own; may be repeated",
+        )
     return parser
 
 

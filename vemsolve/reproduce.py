@@ -1,6 +1,7 @@
 """Running the Snakemake workflow that comes with the package."""
 
 import argparse
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,7 +18,11 @@ def workflow_folder() -> Path:
 
 
 def reproduce(
-    targets: Sequence[str], cores: int | None, output: Path, extra: Sequence[str] = ()
+    targets: Sequence[str],
+    cores: int | None,
+    output: Path,
+    extra: Sequence[str] = (),
+    plugins: Sequence[str] = (),
 ) -> int:
     """Make the targets under `output`/results, and return Snakemake's exit code.
 
@@ -28,7 +33,7 @@ def reproduce(
     if output.exists() and not output.is_dir():
         raise InputError(f"cannot work in {output}: it is not a folder")
     folder = workflow_folder()
-    profiles, others = _profiles(extra)
+    profiles, others = _profiles(_with_plugins(extra, plugins))
     options = [
         f"--snakefile={folder / 'Snakefile'}",
         f"--directory={output.absolute()}",
@@ -43,6 +48,24 @@ def reproduce(
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     return 0
+
+
+def _with_plugins(options: Sequence[str], plugins: Sequence[str]) -> list[str]:
+    """The plugins join the user's `--config`, since Snakemake keeps only the last one."""
+    if not plugins:
+        return list(options)
+    words = [
+        part
+        for word in options
+        for part in (word.split("=", 1) if word.startswith("--config=") else [word])
+    ]
+    if any(word.startswith("plugins=") for word in words):
+        raise InputError("give plugins with --plugin or with --config, not with both")
+    if not {"--config", "-C"} & set(words):
+        words.append("--config")
+    place = max(index for index, word in enumerate(words) if word in ("--config", "-C"))
+    words.insert(place + 1, f"plugins={json.dumps(list(plugins), ensure_ascii=False)}")
+    return words
 
 
 def _profiles(options: Sequence[str]) -> tuple[list[str], list[str]]:

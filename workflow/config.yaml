@@ -9,5 +9,8 @@ max_unknowns: 100000
 # Folders of further papers. Those in workflow/papers need no entry.
 papers: []
 
+# Python files that define problems of your own. They are run, so no paper folder can add to them.
+plugins: []
+
 # The ids of the papers to work on; none means all.
 only: []

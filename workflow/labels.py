@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-SOLVERS = {"vem": "VEM", "taylor-hood": "Taylor–Hood"}
+from workflow.references import REFERENCES
+
+SOLVERS = {"vem": "VEM"} | {name: one.title for name, one in REFERENCES.items()}
 _NORMS = {"l2": "L²", "h1": "H¹", "energy": "energy", "supg": "SUPG"}
 
 

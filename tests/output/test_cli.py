@@ -187,7 +187,7 @@ def test_reproduce_hands_on_targets_and_snakemake_options(monkeypatch):
     calls = []
     monkeypatch.setattr("vemsolve.reproduce.reproduce", lambda *given: calls.append(given) or 3)
     assert command("reproduce --cores 2 brinkman tables -o out --config size=quick -n") == 3
-    assert calls == [(["brinkman", "tables"], 2, Path("out"), ["--config", "size=quick", "-n"])]
+    assert calls == [(["brinkman", "tables"], 2, Path("out"), ["--config", "size=quick", "-n"], [])]
 
 
 def test_a_loaded_case_takes_overrides_and_a_mesh_from_python():

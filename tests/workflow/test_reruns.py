@@ -5,9 +5,12 @@ from pathlib import Path
 
 import pytest
 
+import meshgen
 import workflow.planning.plan
+from vemsolve.problems.registry import load_plugins
 from workflow.planning.plan import make_plan
 from workflow.planning.sources import Sources
+from workflow.planning.wiring import Wiring
 
 ROOT = Path(__file__).parents[2]
 
@@ -101,3 +104,59 @@ def test_large_solves_go_first_and_get_more_on_a_retry(plan):
     assert jobs.priority(large) > jobs.priority(small)
     assert jobs.memory(small, 1) < jobs.memory(large, 1) <= 6000 < jobs.memory(large, 3)
     assert jobs.minutes(large, 1) < jobs.minutes(large, 2)
+
+
+@pytest.fixture
+def mixed_paper(tmp_path, monkeypatch):
+    """Four series, each with a table: of a plugin, a data file, a domain file and a mesh file."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples/plugin", tmp_path, dirs_exist_ok=True)
+    meshgen.write(meshgen.squares(2), "mesh.vtu")
+    Path("d.wkt").write_text("POLYGON ((0 0, 1 0, 0 1, 0 0))")
+    Path("data.csv").write_text("x,y,value\n0,0,1\n1,0,1\n0,1,1\n1,1,2\n")
+    Path("unused.py").write_text(Path("elasticity.py").read_text().replace('"elasticity"', '"b"'))
+    shutil.copy(ROOT / "examples/paper/cases/sine.yaml", "sine.yaml")
+    Path("paper.yaml").write_text("""
+        id: mixed
+        title: Mixed
+        series:
+          plugin: {case: cantilever.yaml}
+          data: {case: sine.yaml, set: {source: {solution: {file: data.csv}}}}
+          domain: {case: sine.yaml, mesh: {family: voronoi, cells: 9, domain: d.wkt}, study: {}}
+          mesh: {case: sine.yaml, mesh: {file: mesh.vtu}, study: {}}
+        tables:
+          plugin: {series: [plugin], caption: A, columns: [unknowns]}
+          data: {series: [data], caption: B, columns: [unknowns]}
+          domain: {series: [domain], caption: C, columns: [unknowns]}
+          mesh: {series: [mesh], caption: D, columns: [unknowns]}
+    """)
+    return {"papers": ".", "only": "mixed", "plugins": ["elasticity.py", "unused.py"]}
+
+
+def test_an_edit_to_a_users_file_reaches_what_rests_on_it_alone(mixed_paper):
+    plan = make_plan(mixed_paper)
+
+    def fingerprints():
+        wiring = Wiring(plan.results, plan.rules().values())
+        return {key: wiring.digest(job.outputs[0]) for key, job in jobs_of(plan).items()}
+
+    users = {"elasticity.py": "plugin", "data.csv": "data", "d.wkt": "domain", "mesh.vtu": "mesh"}
+    for file, series in (users | {"unused.py": ""}).items():
+        before = fingerprints()
+        with Path(file).open("a") as stream:
+            stream.write("\n")
+        found = {key for key, digest in fingerprints().items() if digest != before[key]}
+        expected = {("solve", "mixed", series), ("table", "mixed", series), ("dataset", "mixed")}
+        assert {key for key in found if key[0] != "mesh"} == (expected if series else set())
+        assert sum(key[0] == "mesh" for key in found) == (series in ("domain", "mesh"))
+
+
+def test_a_plugins_job_follows_the_modules_that_it_uses(mixed_paper):
+    Path("unused.py").write_text(Path("unused.py").read_text() + "_ = vs.plot\n")
+    sources = Sources()
+    plain, drawing = (
+        sources.closure(sources.module_of(problem))
+        for problem in load_plugins(mixed_paper["plugins"]).values()
+    )
+    assert "vemsolve.problems.base" in plain
+    assert "vemsolve.output.plots" in drawing - plain

@@ -39,9 +39,9 @@ class Scene:
             self.loaded[path] = reader(path)
         return self.loaded[path]
 
-    def case(self, reader: Callable[[str, Mapping[str, Any]], _Content]) -> _Content:
+    def case(self, reader: Callable[..., _Content]) -> _Content:
         run = self.runs[self.panel["run"]]
-        return reader(run["files"]["case"], run["overrides"])
+        return reader(run["files"]["case"], run["overrides"], run["plugins"])
 
     def record(self, run: str | None = None) -> Record:
         return self.load("record", lambda path: read_records([path]), run)[run or self.panel["run"]]

@@ -7,12 +7,12 @@ from typing import Any
 
 from workflow.figures.catalog import MODULES
 from workflow.planning.jobs import Job, Jobs, portable
-from workflow.planning.solving import batches, mesh_job, solve_job, unknowns
+from workflow.planning.solving import batches, case_files, mesh_job, solve_job, unknowns
 from workflow.planning.sources import Sources
 from workflow.spec.items import Item, item_label
 from workflow.spec.manifest import FigureSpec, TableSpec
 from workflow.spec.paper import Paper, load_papers
-from workflow.spec.settings import Settings, read_settings
+from workflow.spec.settings import Settings, located, read_settings
 
 _SUFFIXES = {"table": ("csv", "md", "tex"), "figure": ("pdf", "png")}
 _STORED = {
@@ -87,6 +87,8 @@ def make_plan(
 ) -> Plan:
     """`start` is the folder in which the command was given; `results` replaces the usual folder."""
     settings = read_settings(config)
+    plugins = dict.fromkeys(portable(located(file, start)) for file in settings.plugins)
+    settings = settings.model_copy(update={"plugins": list(plugins)})
     results = results or ("results/quick" if settings.quick else "results")
     plan = Plan(settings, load_papers(settings, start), results, sources or Sources())
     for paper in plan.papers.values():
@@ -184,7 +186,7 @@ class _PaperPlanner:
         runs: dict[str, dict[str, Any]] = {
             name: {"label": asdict(self.paper.runs[name].label), "files": {}} for name in item.runs
         }
-        drawn = 0
+        drawn, read = 0, []
         for panel in figure.panels:
             run = self.paper.runs[panel.run]
             files, stem = runs[panel.run]["files"], self.stems[panel.run]
@@ -200,7 +202,9 @@ class _PaperPlanner:
             elif not panel.needs_record:
                 files["mesh"] = self.meshes[panel.run]
             if panel.needs_case:
-                files["case"], runs[panel.run]["overrides"] = portable(run.path), run.overrides
+                files["case"] = portable(run.path)
+                runs[panel.run] |= {"overrides": run.overrides, "plugins": run.plugins}
+                read += case_files(run)
         task = {
             "kind": "panels",
             "columns": figure.columns or len(figure.panels),
@@ -211,4 +215,4 @@ class _PaperPlanner:
         modules = sorted({MODULES[show] for show in ("panels", *(p.show for p in figure.panels))})
         code = self.plan.sources.digest("workflow.scripts.figure", *modules)
         inputs = [file for run in runs.values() for file in run["files"].values()]
-        return Job(inputs, task, code, 2 + 1e-5 * drawn, 0.002 * drawn)
+        return Job([*inputs, *read], task, code, 2 + 1e-5 * drawn, 0.002 * drawn)

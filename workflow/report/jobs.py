@@ -31,8 +31,9 @@ def report_jobs(plan: Plan) -> dict[str, Jobs]:
             portable(paper.folder / name) for name in names if (paper.folder / name).exists()
         ]
     # The task lists the files too, so that removing a claims.yaml reruns the job.
-    task = {"datasets": datasets, "files": judged}
-    config = plan.settings.model_dump()
+    plugins = list(dict.fromkeys(file for paper in papers for file in paper.plugins))
+    task = {"datasets": datasets, "files": judged, "plugins": plugins}
+    config = plan.settings.model_dump() | {"plugins": plugins}
     if plan.settings.papers:
         config["papers"] = [portable(paper.folder) for paper in papers if _is_added(paper.folder)]
     claims, templates = f"{plan.results}/claims.csv", sorted(map(portable, TEMPLATES.iterdir()))

@@ -9,7 +9,9 @@ from workflow.verdicts.judge import assess_all
 
 
 def main(task: Task, outputs: list[Path]) -> None:
-    findings = (finding for one in assess_all(task["datasets"]) for finding in one.findings)
+    findings = (
+        finding for one in assess_all(task["datasets"], task["plugins"]) for finding in one.findings
+    )
     write_text(claims_table(findings).csv(), outputs[0])
 
 

@@ -15,7 +15,7 @@ _README, _PAGE = Path("README.md"), Path("docs/verdicts.md")
 
 def main(task: Task, outputs: list[Path]) -> None:
     refuse_quick(task)
-    assessments, readme = assess_all(task["datasets"]), read_text(_README)
+    assessments, readme = assess_all(task["datasets"], task["plugins"]), read_text(_README)
     with blaming(_README):
         readme = with_scoreboard(readme, scoreboard(assessments))
     links: dict[str, dict[str, str]] = {paper: {} for paper in task["pictures"]}

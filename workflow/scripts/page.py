@@ -13,7 +13,7 @@ def main(task: Task, outputs: list[Path]) -> None:
     # A workflow that imports this one may have moved the results.
     results = Path(next(iter(task["datasets"].values()))).parents[1]
     plan = make_plan(task["config"], results=str(results))
-    write_text(render_page(plan, assess_all(task["datasets"])), outputs[0])
+    write_text(render_page(plan, assess_all(task["datasets"], task["plugins"])), outputs[0])
 
 
 if __name__ == "__main__":

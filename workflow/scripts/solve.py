@@ -2,6 +2,7 @@
 
 import logging
 from pathlib import Path
+from pkgutil import resolve_name
 
 from meshgen.mesh import Mesh
 from meshgen.storage import read
@@ -10,6 +11,7 @@ from vemsolve.cases.load import load_case
 from vemsolve.cases.run import run_case
 from vemsolve.errors import InputError, SolveError
 from workflow.records import Record, write_records
+from workflow.references import REFERENCES
 from workflow.scripts.job import Task, run_job
 
 _log = logging.getLogger("workflow")
@@ -20,7 +22,7 @@ def main(task: Task, outputs: list[Path]) -> None:
     for name, run in task["runs"].items():
         _log.info("run %s", name)
         try:
-            case = load_case(task["case"], run["overrides"])
+            case = load_case(task["case"], run["overrides"], task["plugins"])
             record = _solve(case, read(run["mesh"]), task, outputs[1:])
         except (InputError, SolveError) as error:
             error.add_note(f"(run {name} of {task['case']})")
@@ -31,13 +33,11 @@ def main(task: Task, outputs: list[Path]) -> None:
 
 
 def _solve(case: Case, mesh: Mesh, task: Task, stored: list[Path]) -> Record:
-    # Each import costs as much as a small solve, so a job makes only those that it needs.
-    if task["solver"] == "taylor-hood":
-        from workflow.taylor_hood.run import run_taylor_hood
-
-        return run_taylor_hood(case, mesh)
+    if task["solver"] != "vem":
+        return resolve_name(REFERENCES[task["solver"]].solve)(case, mesh)
     run = run_case(case, mesh, floors=True)
     measured = {}
+    # Each import costs as much as a small solve, so a job makes only those that it needs.
     if task["measures"]:
         from workflow.observables import measure_all
 

@@ -73,7 +73,7 @@ class Series(Section):
     set: Overrides = Field({})
     quick: Overrides = Field({})
     h: list[Numeral] = Field([])
-    solver: Literal["vem", "taylor-hood"] = "vem"
+    solver: Text = "vem"
     reference: Name | None = None
     measures: dict[Name, Measure] = Field({})
 

@@ -13,7 +13,7 @@ from vemsolve.cases.validation import validated
 from workflow.spec.items import Item, item_label, read_items
 from workflow.spec.manifest import FigureSpec, Manifest
 from workflow.spec.runs import Run, combined, expand
-from workflow.spec.settings import Settings
+from workflow.spec.settings import Settings, located
 
 BUNDLED = Path(__file__).parents[1] / "papers"
 _QUICK_LEVELS = 2
@@ -34,12 +34,16 @@ class Paper:
     runs: Mapping[str, Run]
     items: Mapping[str, Item]
 
+    @property
+    def plugins(self) -> list[str]:
+        """Those of the given plugins that its runs need."""
+        return list(dict.fromkeys(file for run in self.runs.values() for file in run.plugins))
+
 
 def load_papers(settings: Settings, start: Path = Path()) -> dict[str, Paper]:
     """The bundled papers, and those of the settings: from `start`, or else the working folder."""
     bundled = sorted(path.parent for path in BUNDLED.glob("*/paper.yaml"))
-    given = [Path(folder).expanduser() for folder in settings.papers]
-    added = [(start / path if (start / path).exists() else path).resolve() for path in given]
+    added = [located(folder, start) for folder in settings.papers]
     manifests: dict[str, tuple[Path, Manifest, Places]] = {}
     for folder in dict.fromkeys([*(folder.resolve() for folder in bundled), *added]):
         name, manifest, places = _read_manifest(folder)

@@ -10,7 +10,9 @@ from vemsolve.cases.case import Case, study_meshes
 from vemsolve.cases.load import load_case
 from vemsolve.cases.meshes import mesh_name
 from vemsolve.cases.schema import Study
+from vemsolve.problems.registry import load_plugins
 from workflow.labels import Label
+from workflow.references import REFERENCES
 from workflow.spec.manifest import Measure, Overrides, Series
 from workflow.spec.settings import Settings
 
@@ -24,6 +26,12 @@ class Run:
     overrides: Overrides
     case: Case
     measures: Mapping[str, Measure]
+
+    @property
+    def plugins(self) -> list[str]:
+        """The given plugin that defines its problem, if one does."""
+        files = map(str, self.case.plugins)
+        return [file for file in files if self.case.problem in load_plugins([file])]
 
 
 def combined(first: Overrides, *later: Overrides) -> Overrides:
@@ -42,7 +50,7 @@ def field_names(case: Case) -> list[str]:
 def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[Run]:
     """The runs by order, and from coarse to fine as the study lists them."""
     path, overrides = folder / series.case, _overrides(series, settings)
-    case = load_case(path, overrides)
+    case = load_case(path, overrides, settings.plugins)
     _check(series, case)
     estimator = ""
     if case.adapt is not None:
@@ -54,7 +62,7 @@ def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[
     if series.h and len(series.h) != len(meshes):
         raise InputError(f"`h` has {len(series.h)} entries for {len(meshes)} meshes")
     for mesh in meshes:
-        if mesh.file is not None and not (case.folder / mesh.file).is_file():
+        if mesh.file is not None and not (case.folder / mesh.file).exists():
             raise InputError(f"the mesh file {case.folder / mesh.file} does not exist")
     runs = []
     for order in dict.fromkeys(study.order or [case.order]):
@@ -86,17 +94,18 @@ def _overrides(series: Series, settings: Settings) -> Overrides:
 
 
 def _check(series: Series, case: Case) -> None:
-    if series.solver == "taylor-hood":
-        if case.problem != "stokes-poisson-boltzmann":
-            raise InputError("the solver taylor-hood is for stokes-poisson-boltzmann only")
+    if series.solver != "vem":
+        if series.solver not in REFERENCES:
+            raise unknown("solver", series.solver, ["vem", *REFERENCES])
+        if case.problem not in (problems := REFERENCES[series.solver].problems):
+            raise InputError(f"the solver {series.solver} is for {' and '.join(problems)} only")
         if series.measures:
-            raise InputError("the solver taylor-hood takes no measures")
+            raise InputError(f"the solver {series.solver} takes no measures")
     fields = field_names(case)
-    velocities = [name for name in fields if name.endswith("velocity")]
-    vectors = [name for name in fields if name in (*velocities, "control")]
+    vectors = [name for name in fields if case.fields[name].shape]
     subjects = ["diameter", *fields, *(f"{name}_{axis}" for name in vectors for axis in "xy")]
     for name, measure in series.measures.items():
-        known = velocities if measure.take in ("recirculation", "eddy-area") else subjects
+        known = vectors if measure.take in ("recirculation", "eddy-area") else subjects
         if measure.of is not None and measure.of not in known:
             raise unknown(f"subject of the measure {name}:", measure.of, known)
         if measure.where is not None:

@@ -19,6 +19,7 @@ class Settings(Section):
     size: Literal["full", "quick"] = "full"
     max_unknowns: Count = 100_000
     papers: Annotated[list[Text], levels(Text)] = Field([])
+    plugins: Annotated[list[Text], levels(Text)] = Field([])
     only: Annotated[list[Text], levels(Text)] = Field([])
 
     @property
@@ -29,6 +30,12 @@ class Settings(Section):
     def budget(self) -> int:
         """The unknowns at which an adaptive run stops."""
         return min(self.max_unknowns, _QUICK_UNKNOWNS) if self.quick else self.max_unknowns
+
+
+def located(name: str, start: Path) -> Path:
+    """A path of the settings: from where the command was given, or else the working folder."""
+    path = Path(name).expanduser()
+    return (start / path if (start / path).exists() else path).resolve()
 
 
 def with_defaults(config: Mapping[str, Any], shared: bool = False) -> dict[str, Any]:

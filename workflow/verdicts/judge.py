@@ -8,6 +8,7 @@ import xarray as xr
 
 from vemsolve.output.netcdf import load_dataset
 from workflow.spec.paper import Paper, load_paper
+from workflow.spec.settings import Settings
 from workflow.verdicts.claims import AUTOMATIC, Claim, read_claims
 from workflow.verdicts.evidence import Entry, Evidence
 from workflow.verdicts.findings import Finding, Verdict
@@ -29,10 +30,12 @@ class Assessment:
         return self.evidence.paper
 
 
-def assess_all(datasets: Mapping[str, str]) -> list[Assessment]:
+def assess_all(datasets: Mapping[str, str], plugins: Collection[str] = ()) -> list[Assessment]:
     """`datasets` gives the errors.nc of each paper's folder."""
+    settings = Settings(plugins=list(plugins))
     return [
-        assess(load_paper(Path(folder)), load_dataset(file)) for folder, file in datasets.items()
+        assess(load_paper(Path(folder), settings), load_dataset(file))
+        for folder, file in datasets.items()
     ]
 
 
