@@ -25,23 +25,29 @@ def _run(bench: Bench, case: Path | str, *options: str, folder: Path = ROOT) -> 
     return record | {"summary": json.loads((output / "summary.json").read_text("utf-8"))}
 
 
+def _best_run(bench: Bench, case: str, folder: Path) -> Record:
+    return bench.best(lambda _: _run(bench, case, folder=folder))
+
+
 def channel(bench: Bench) -> Iterator[Line]:
     release, archive = bench.scratch / "release", bench.scratch / "release.tar"
     bench.command(["git", "archive", f"--output={archive}", FIRST_RELEASE])
     shutil.unpack_archive(archive, release)
     case = "examples/channel.yaml"
-    ours = bench.best(lambda _: _run(bench, case))
-    theirs = bench.best(lambda _: _run(bench, case, folder=release))
-    drags = [500 * record["summary"]["forces"]["cylinder"][0] for record in (ours, theirs)]
-    yield Line(
-        f"`vemsolve run {case}`, cold",
-        ours,
-        "the first release",
-        theirs,
-        ratio(theirs, ours),
-        evidence=f"drag {drags[0]:.4f} and {drags[1]:.4f}",
-        agrees=math.isclose(*drags, rel_tol=1e-3),
-    )
+    for cores in (1, 2):
+        ours, theirs = (
+            _best_run(replace(bench, threads=cores), case, at) for at in (ROOT, release)
+        )
+        drags = [500 * record["summary"]["forces"]["cylinder"][0] for record in (ours, theirs)]
+        yield Line(
+            f"`vemsolve run {case}`, cold, {cores} core{'s' * (cores > 1)}",
+            ours,
+            "the first release",
+            theirs,
+            ratio(theirs, ours),
+            evidence=f"drag {drags[0]:.4f} and {drags[1]:.4f}",
+            agrees=math.isclose(*drags, rel_tol=1e-3),
+        )
 
 
 def reported_assembly(bench: Bench, mesh: Path, order: int) -> Record:

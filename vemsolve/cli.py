@@ -1,11 +1,15 @@
 """The `vemsolve` command. Each subcommand imports what it needs, so that --help is instant."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,15 +46,36 @@ def _load(arguments: argparse.Namespace) -> "tuple[Case, Path]":
     return case, folder
 
 
+@contextmanager
+def _uncollected(arguments: argparse.Namespace) -> Iterator[None]:
+    """Imports make many objects and no garbage. Searching them for cycles, again and again and
+    once more at the exit, would take a sixth of a short run."""
+    if not arguments.owns_process:
+        yield
+        return
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run(arguments: argparse.Namespace) -> int:
+    from vemcommon.threads import thread_count
     from vemsolve.output.terminal import progress, report
 
     with progress(arguments.quiet):
-        case, folder = _load(arguments)
-        from vemsolve.output.result import run
+        with _uncollected(arguments):
+            case, folder = _load(arguments)
+            from vemsolve.output.result import run
 
+            if arguments.pictures:
+                import_module("vemsolve.output.pictures")
         result = run(case)
-        files = result.save(folder, pictures=arguments.pictures)
+        processes = thread_count() if arguments.owns_process else 1
+        files = result.save(folder, arguments.pictures, processes)
     if not arguments.quiet:
         print(report(result.summary, case.definition.READINGS))
         print(f"Wrote {folder}: {', '.join(file.name for file in files)}")
@@ -185,7 +210,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments, others = parser.parse_known_args(argv)
     if others and arguments.command != "reproduce":
         parser.error(f"unrecognized arguments: {' '.join(others)}")
-    arguments.others = others
+    arguments.others, arguments.owns_process = others, argv is None
     if arguments.version:
         from importlib.metadata import version
 

@@ -1,10 +1,10 @@
 """Circles: the polygons that stand for them, and the vertices that belong on them."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from meshgen.arrays import Bools, Floats, Ints, cross, dot, norm, rows
 from meshgen.geometry.editing import moved, with_points
@@ -21,9 +21,15 @@ _HALVINGS = 5
 DRAG = 6
 
 
+def _tree(points: Floats) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and a mesh without circles needs none
+
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
 def sizes_near(centres: Floats, sizes: Floats) -> Sizes:
     """The size of the nearest cell, growing with the distance beyond it."""
-    tree = KDTree(centres, balanced_tree=False, compact_nodes=False)
+    tree = _tree(centres)
 
     def at(points: Floats) -> Floats:
         distances, nearest = tree.query(points, eps=0.2)
@@ -201,9 +207,7 @@ def _drag(polygons: Polygons, vertices: Floats, edges: Ints, free: Ints) -> None
 
 def within(points: Floats, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
     """Pairs of a centre and a point within its radius."""
-    lists = KDTree(points, balanced_tree=False, compact_nodes=False).query_ball_point(
-        centres, radii
-    )
+    lists = _tree(points).query_ball_point(centres, radii)
     which = np.repeat(np.arange(len(centres)), [len(own) for own in lists])
     return which, np.concatenate([[], *lists]).astype(np.int64)
 

@@ -1,6 +1,9 @@
 """The pictures that `vemsolve run` saves."""
 
-from collections.abc import Iterator, Mapping
+import logging
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +15,9 @@ from vemcommon.errors import unknown
 from vemsolve.cases.run import Run
 from vemsolve.output.curves import plot_history
 from vemsolve.output.plots import displayed_shape, plot
-from vemsolve.output.style import TEXT_WIDTH, new_figure, wrapped_title
+from vemsolve.output.style import bare_figure, new_figure, save_figure, style, wrapped_title
+
+_log = logging.getLogger(__name__)
 
 # The share of the area whose values may lie beyond the colours of a peaked field.
 _TRIM = 0.005
@@ -41,29 +46,43 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
     ax.set(xlabel="$x$", ylabel="$y$")
 
 
-def run_figures(run: Run) -> Iterator[tuple[str, Figure]]:
+def picture_tasks(
+    run: Run, line_stems: Mapping[str, str], folder: Path
+) -> list[Callable[[], None]]:
+    """For each picture, a function that draws and saves it."""
+
+    def save(name: str, stem: str, make: Callable[[], Figure]) -> None:
+        _log.info("drawing the %s", name.replace("_", " "))
+        with style():
+            save_figure(make(), folder / stem, ["png"])
+
+    tasks = [(name, name, partial(run_figure, run, name)) for name in picture_names(run)]
+    for name, columns in run.summary["lines"].items():
+        tasks.append((f"line {name}", line_stems[name], partial(line_figure, name, columns)))
+    return [partial(save, *task) for task in tasks]
+
+
+def run_figure(run: Run, name: str) -> Figure:
     shape = displayed_shape(run.solution.mesh)
-    for name in picture_names(run):
-        if name == "history":
-            figure, [ax] = new_figure()
-        elif shape < 0.45:
-            figure, [ax] = new_figure(width=TEXT_WIDTH, aspect=shape + 0.25)
-        else:
-            figure, [ax] = new_figure(width=5, aspect=min(0.8 * shape + 0.1, 1.5))
-        draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
-        ax.set_title(wrapped_title(run.case.title))
-        yield name, figure
+    if name == "history":
+        figure, [ax] = new_figure()
+    else:
+        width = 5.8 if shape < 0.45 else min(3.7, 7 / shape)
+        figure, [ax] = bare_figure(width, max(width * shape, 2.4))
+    draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
+    ax.set_title(wrapped_title(run.case.title))
+    return figure
 
 
 def line_figure(name: str, columns: Mapping[str, Any]) -> Figure:
     """Each field along a line, in a panel of its own."""
     fields = [key for key in columns if key not in ("distance", "x", "y")]
-    figure, axes = new_figure(1, len(fields), aspect=0.45 if len(fields) > 1 else 0.7)
+    figure, axes = bare_figure(3.8, 1.6 if len(fields) > 1 else 2.4, len(fields))
     for ax, field in zip(axes, fields, strict=True):
         values = np.array(columns[field], dtype=float)
         curves = ax.plot(columns["distance"], values)
         if values.ndim > 1:
-            ax.legend(curves, ["$x$ component", "$y$ component"])
+            ax.legend(curves, ["x component", "y component"])
         ax.set_ylabel(field.replace("_", " "))
         ax.margins(x=0)
         ax.grid(True)

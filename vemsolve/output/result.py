@@ -1,28 +1,31 @@
 """A solved case that draws and saves itself."""
 
+from __future__ import annotations
+
 import json
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
-from matplotlib.axes import Axes
 
 from meshgen.mesh import Mesh
 from vemcommon.files import PathLike
+from vemcommon.forks import in_forks
 from vemsolve.cases.case import Case
 from vemsolve.cases.load import load_case, overridden
 from vemsolve.cases.run import Run, run_case
 from vemsolve.output.folders import staged
-from vemsolve.output.pictures import draw_picture, line_figure, picture_names, run_figures
 from vemsolve.output.storage import save_solution, to_xarray
-from vemsolve.output.style import save_figure, style
 from vemsolve.output.tables import Table, write_text
 from vemsolve.problems.registry import Plugin
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
 
 _log = logging.getLogger(__name__)
 
@@ -36,6 +39,8 @@ class Result(Run):
 
     def plot(self, name: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw a field (by default the first), "mesh" or "history"."""
+        from vemsolve.output.pictures import draw_picture, picture_names
+
         if ax is None:
             import matplotlib.pyplot as plt
 
@@ -43,21 +48,36 @@ class Result(Run):
         draw_picture(self, name or picture_names(self)[0], ax, **options)
         return ax
 
-    def save(self, folder: PathLike, pictures: bool = True) -> list[Path]:
-        """Write what `vemsolve run` writes, all of it or nothing, and return the files."""
+    def save(self, folder: PathLike, pictures: bool = True, processes: int = 1) -> list[Path]:
+        """Write what `vemsolve run` writes, all of it or nothing.
+
+        Args:
+            folder: Where the files go. It is made if need be.
+            pictures: Whether to draw the fields, the mesh and the lines.
+            processes: On Linux, so many forked processes share the work.
+
+        Returns:
+            The files.
+        """
         lines = self.summary["lines"]
         stems = _line_stems(lines)
-        with staged(Path(folder), last="summary.json") as scratch, style():
-            _log.info("writing the solution")
-            save_solution(self.solution, scratch / "solution.nc", {"case": self.summary["case"]})
-            save_solution(self.solution, scratch / "solution.vtu")
-            for name, columns in lines.items():
-                write_text(_line_table(columns).csv(), scratch / f"{stems[name]}.csv")
-                if pictures:
-                    save_figure(line_figure(name, columns), scratch / stems[name], ["png"])
-            for name, figure in run_figures(self) if pictures else ():
-                _log.info("drawing the %s", name.replace("_", " "))
-                save_figure(figure, scratch / name, ["png"])
+        with staged(Path(folder), last="summary.json") as scratch:
+
+            def store() -> None:
+                _log.info("writing the solution")
+                save_solution(
+                    self.solution, scratch / "solution.nc", {"case": self.summary["case"]}
+                )
+                save_solution(self.solution, scratch / "solution.vtu")
+                for name, columns in lines.items():
+                    write_text(_line_table(columns).csv(), scratch / f"{stems[name]}.csv")
+
+            tasks: list[Callable[[], None]] = [store]
+            if pictures:
+                from vemsolve.output.pictures import picture_tasks
+
+                tasks += picture_tasks(self, stems, scratch)
+            in_forks(tasks, processes)
             text = json.dumps(self.summary, indent=1, allow_nan=False)
             write_text(text + "\n", scratch / "summary.json")
             return sorted(Path(folder) / file.name for file in scratch.iterdir())

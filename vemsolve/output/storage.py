@@ -1,12 +1,13 @@
 """Solutions as netCDF files, which follow the UGRID and CF conventions, and for ParaView."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from meshgen.arrays import offsets_of
 from meshgen.formats.vtu import write_vtu
@@ -17,13 +18,16 @@ from vemcommon.files import PathLike, blaming
 from vemsolve.data import Data, FloatArray, evaluate, is_constant
 from vemsolve.errors import InputError
 from vemsolve.forms.norms import project
-from vemsolve.output.netcdf import SOLUTION, read_netcdf, refusing_damage, write_netcdf
-from vemsolve.output.ugrid import with_ugrid
+from vemsolve.output.netcdf import SOLUTION, Contents, read_netcdf, refusing_damage
+from vemsolve.output.ugrid import add_ugrid
 from vemsolve.problems.solution import Solution, on_all_edges
 from vemsolve.spaces.catalog import make_space
 from vemsolve.spaces.field import AnyField, ClippedField, Field
 from vemsolve.spaces.space import Space, vector_space
 from vemsolve.spaces.symmetry import axisymmetric, is_axisymmetric
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _OTHER_FORMATS = (".csv", ".mat", ".msh", ".npz", ".pdf", ".png", ".pvd", ".vtk", ".vtp", ".xdmf")
 # The mesh's labels, each with its variable and dimensions in the file.
@@ -59,7 +63,10 @@ def to_xarray(solution: Storable) -> xr.Dataset:
     Returns:
         Each field at the vertices and as `<field>_mean` on the cells, with their coordinates.
     """
-    solution = _as_solution(solution)
+    return _labelled(_as_solution(solution)).to_xarray()
+
+
+def _labelled(solution: Solution) -> Contents:
     mesh = solution.mesh
     variables: dict[str, Any] = {"area": ("cell", mesh.areas)}
     for name, field in solution.fields.items():
@@ -71,10 +78,10 @@ def to_xarray(solution: Storable) -> xr.Dataset:
         "y": ("vertex", mesh.vertices[:, 1]),
         "cell_x": ("cell", mesh.centroids[:, 0]),
         "cell_y": ("cell", mesh.centroids[:, 1]),
-        "component": np.array(["x", "y"], dtype=object),
+        "component": ("component", np.array(["x", "y"], dtype=object)),
     }
     counts = {"unknowns": solution.unknowns, "iterations": solution.iterations}
-    return xr.Dataset(variables, coordinates, {**counts, **solution.diagnostics})
+    return Contents(variables, coordinates, {**counts, **solution.diagnostics})
 
 
 def save_solution(
@@ -96,8 +103,10 @@ def save_solution(
     if suffix == ".vtu":
         _save_vtu(solution, path)
     else:
-        dataset, encoding = with_ugrid(_whole(solution).assign_attrs(notes or {}), solution.mesh)
-        write_netcdf(dataset, SOLUTION, path, encoding)
+        contents = _whole(solution)
+        contents.attributes |= notes or {}
+        add_ugrid(contents, solution.mesh)
+        contents.write(SOLUTION, path)
 
 
 def _save_vtu(solution: Solution, path: PathLike) -> None:
@@ -109,7 +118,7 @@ def _save_vtu(solution: Solution, path: PathLike) -> None:
     )
 
 
-def _whole(solution: Solution) -> xr.Dataset:
+def _whole(solution: Solution) -> Contents:
     """`to_xarray`, and all else that `load_solution` needs."""
     mesh = solution.mesh
     layout, labels = pack_labels(mesh)
@@ -130,7 +139,10 @@ def _whole(solution: Solution) -> xr.Dataset:
         "diagnostics": list(solution.diagnostics),
     }
     attributes = {"layout": layout, "warnings": list(solution.warnings)}
-    return to_xarray(solution).assign(variables).assign_attrs(attributes)
+    contents = _labelled(solution)
+    contents.variables |= variables
+    contents.attributes |= attributes
+    return contents
 
 
 def _pack(name: str, field: AnyField, variables: dict[str, Any]) -> dict[str, Any]:
@@ -147,7 +159,7 @@ def _pack(name: str, field: AnyField, variables: dict[str, Any]) -> dict[str, An
     return description
 
 
-def _as_field(bound: "Data | Field", mesh: Mesh) -> Field:
+def _as_field(bound: Data | Field, mesh: Mesh) -> Field:
     """A function cannot be stored, so its projection stands for it."""
     if isinstance(bound, Field):
         return bound

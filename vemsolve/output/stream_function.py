@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from meshgen.arrays import components, cross
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 from vemsolve.data import BoolArray, FloatArray, IntArray
+from vemsolve.solvers.dissection import dissect_cells
+from vemsolve.solvers.linear import LinearSolver
 from vemsolve.spaces.field import Field
 
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
@@ -54,9 +55,9 @@ def stream_function(velocity: Field) -> StreamFunction:
     weighted = difference.T * weights
     # One vertex of each separate piece fixes the constant there.
     anchors = components(grid.n_vertices, *grid.edges.T) == np.arange(grid.n_vertices)
-    matrix = (weighted @ difference + sparse.diags_array(anchors * _BOUNDARY_WEIGHT)).tocsc()
-    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    return StreamFunction(grid, factors.solve(weighted @ fluxes), fluxes)
+    matrix = weighted @ difference + sparse.diags_array(anchors * _BOUNDARY_WEIGHT)
+    solver = LinearSolver(matrix, dissect_cells(grid, grid.indices.reshape(-1, 3)))
+    return StreamFunction(grid, solver.solve(weighted @ fluxes), fluxes)
 
 
 def _triangulation(velocity: Field) -> tuple[Polygons, IntArray]:

@@ -78,6 +78,16 @@ def new_figure(
     return figure, list(axes.flat)
 
 
+def bare_figure(width: float, height: float, rows: int = 1) -> tuple[Figure, list[Any]]:
+    """Panels of this size in inches, one below another. Their labels lie beyond the figure, and
+    `save_figure` takes them in, which is quicker than making room for them."""
+    gap = 0.45
+    figure = Figure((width, rows * (height + gap) - gap), layout="none")
+    FigureCanvasAgg(figure)
+    grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": gap / height}
+    return figure, list(figure.subplots(rows, squeeze=False, gridspec_kw=grid).flat)
+
+
 def save_figure(figure: Figure, stem: Path | str, formats: Sequence[str] = ("pdf", "png")) -> None:
     """Write stem.pdf and stem.png, cropped to what is drawn."""
     with style():

@@ -1,9 +1,8 @@
 """The connected pieces of a mesh, each of which needs something that fixes its solution."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from meshgen.arrays import components
 from meshgen.mesh import Mesh
 from vemsolve.data import BoolArray, IntArray
 from vemsolve.errors import InputError
@@ -12,8 +11,8 @@ from vemsolve.errors import InputError
 def pieces(mesh: Mesh) -> IntArray:
     """For each cell, the number of its connected piece of the mesh."""
     first, second = mesh.edge_cells[mesh.edge_cells[:, 1] >= 0].T
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(mesh.n_cells,) * 2)
-    return connected_components(graph, directed=False)[1]
+    roots = components(mesh.n_cells, first, second)
+    return (np.cumsum(roots == np.arange(mesh.n_cells)) - 1)[roots]
 
 
 def require_anchored(mesh: Mesh, edges: IntArray, cells: BoolArray, lacking: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from meshgen.mesh import Mesh
+from meshgen.geometry.polygons import Polygons
 from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.forms.scatter import Matrix
 from vemsolve.spaces.space import MixedSpace, Space, as_mixed
@@ -92,7 +92,7 @@ def dissect(space: Space | MixedSpace) -> Dissection:
     return Dissection(np.concatenate(parts), np.concatenate(positions))
 
 
-def dissect_cells(mesh: Mesh, cell_dofs: IntArray) -> Dissection:
+def dissect_cells(mesh: Polygons, cell_dofs: IntArray) -> Dissection:
     """The same for any discretisation, from the unknowns (cells, N) of each cell."""
     leaves, axes = _bisect(mesh, _depth(mesh.n_cells, int(cell_dofs.max()) + 1))
     cells = np.repeat(np.arange(mesh.n_cells), cell_dofs.shape[1])
@@ -103,7 +103,7 @@ def _depth(cells: int, unknowns: int, per_leaf: int = UNKNOWNS_PER_LEAF) -> int:
     return int(np.log2(max(1, min(cells, unknowns * 1.5 / per_leaf))))
 
 
-def _bisect(mesh: Mesh, depth: int) -> tuple[IntArray, IntArray]:
+def _bisect(mesh: Polygons, depth: int) -> tuple[IntArray, IntArray]:
     """Each cell's leaf, and the axis across which each part is cut: the one that cuts least."""
     axes = np.zeros(2 ** (depth + 1), dtype=np.int64)
     first, second = mesh.edge_cells.compress(mesh.edge_cells[:, 1] >= 0, axis=0).T.copy()
@@ -135,7 +135,7 @@ def _bisect(mesh: Mesh, depth: int) -> tuple[IntArray, IntArray]:
 
 
 def _place(
-    mesh: Mesh, dofs: IntArray, cells: IntArray, leaves: IntArray, axes: IntArray
+    mesh: Polygons, dofs: IntArray, cells: IntArray, leaves: IntArray, axes: IntArray
 ) -> Dissection:
     """From each pair of an unknown and a cell that holds it."""
     holders = (leaves << 32 | np.arange(len(leaves))).take(cells)
