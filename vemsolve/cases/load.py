@@ -74,6 +74,7 @@ def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plug
         reader.formulas("source", given(file.source)),
         reader.formulas("exact", given(file.exact)),
         axisymmetric=file.coordinates == "axisymmetric",
+        method=given(file.method),
     )
     with places.at("exact" if formulas.exact else "parameters"):
         formulas.complete(problem, fields)

@@ -1,7 +1,7 @@
 """What exact fields imply, by the problem's strong form: sources, gradients and more."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from vemcommon.errors import InputError
@@ -20,6 +20,7 @@ class Formulas:
     source: dict[str, Formula]
     exact: dict[str, Formula]
     axisymmetric: bool = False
+    method: Mapping[str, Any] = field(default_factory=dict)
 
     def complete(self, problem: type[Problem], fields: Mapping[str, Unknown]) -> None:
         """Fill in what the exact fields imply. Whatever the file states itself stays."""
@@ -56,7 +57,7 @@ class Formulas:
         for region in regions:
             own = {name: _within(formula, region) for name, formula in given.items()}
             values = {name: f if _is_symbolic(f, Node) else None for name, f in own.items()}
-            symbols = Symbols(values, self.axisymmetric)
+            symbols = Symbols(values, self.axisymmetric, self.method)
             try:
                 results[region] = {name: as_formula(f) for name, f in derive(symbols).items()}
             except NotGiven as error:

@@ -14,6 +14,7 @@ from vemsolve.forms.measures import Measure
 from vemsolve.forms.sides import Sides
 from vemsolve.forms.terms import VALUE, Coefficient, Key, Operator, Tensor, Term, tensor
 from vemsolve.spaces.elements.base import Projectors, Trace
+from vemsolve.spaces.polynomials import dimension
 from vemsolve.spaces.sharing import once, product
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric
@@ -111,6 +112,12 @@ class Argument(NeedsProjection):
     def value_grad(self) -> Tensor:
         """∇Π⁰_k u"""
         return self._gradient_of(self._element.l2)
+
+    @cached_property
+    def lower_value(self) -> Tensor:
+        """Π⁰_{k−2} u, which the unknowns give without any enhancement."""
+        size = dimension(self._space.order - 2)
+        return self._polynomial(lambda i: self._element.l2[:, i, :size])
 
     @cached_property
     def reconstructed(self) -> Tensor:

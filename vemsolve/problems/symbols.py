@@ -1,7 +1,7 @@
 """Exact fields and parameters as formulas, with the operators that a strong form is written in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class Symbols:
 
     _values: Mapping[str, Any]  # None for what is given, but not as a formula
     _axisymmetric: bool = False
+    method: Mapping[str, Any] = field(default_factory=dict)  # the settings that the case states
 
     def __contains__(self, name: str) -> bool:
         return name in self._values

@@ -1,24 +1,26 @@
 """The declaration of Brinkman flow, in the divergence-free space of Li's Section 3."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, is_constant, is_zero
+from vemsolve.data import Data, is_constant
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor, inner, square
 from vemsolve.problems.accuracy import Norm
+from vemsolve.problems.brinkman.drag import Drag
 from vemsolve.problems.brinkman.system import BrinkmanSystem
-from vemsolve.problems.declaration import declare, parameter
-from vemsolve.problems.diffusion import isotropic_part, times
-from vemsolve.problems.incompressible.problem import FlowProblem
+from vemsolve.problems.declaration import declare, parameter, setting
+from vemsolve.problems.diffusion import times
+from vemsolve.problems.incompressible.problem import FlowProblem, stokes_operator
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.symbols import Symbolic, Symbols
-from vemsolve.spaces.space import Space, divergence_free_space, polynomials_of
+from vemsolve.spaces.space import MAX_ORDER, Space, divergence_free_space, polynomials_of
 
 Arguments = tuple[Argument, ...]
 
@@ -28,15 +30,26 @@ class Brinkman(FlowProblem):
     """−∇·(μ∇u) + ∇p + K⁻¹u = f, ∇·u = 0"""
 
     LINEAR = True
-    ORDERS = (2,)
+    ORDERS = range(2, MAX_ORDER + 1)
     STARTER = Path(__file__).with_name("starter.yaml")
 
     inverse_permeability: Data = parameter(
         0.0, shape=[(), (2, 2)], require="semidefinite", stated=True, about="K⁻¹; 0 is Stokes flow"
     )
+    space: str = setting(
+        "projected",
+        choices=("projected", "divergence-free"),
+        about="what tests the load and the drag: the paper's projection, or a reconstruction that "
+        "stays divergence-free, so that no gradient in the load disturbs the flow",
+    )
+
+    @cached_property
+    def drag(self) -> Drag:
+        robust = self.space == "divergence-free"
+        return Drag(self.inverse_permeability, self.viscosity, self.stabilization, robust)
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
-        velocity = divergence_free_space(mesh)
+        velocity = divergence_free_space(mesh, order)
         return {"velocity": velocity, "pressure": polynomials_of(velocity, order - 1)}
 
     def discretize(self, mesh: Mesh, order: int) -> BrinkmanSystem:
@@ -46,26 +59,16 @@ class Brinkman(FlowProblem):
         """The left side of (3.3): A_h(y, w) − b(w, p), and b(y, ψ)."""
         (y, p), (w, psi) = u, v
         coupling = cell.integral(y.div * psi.value - w.div * p.value)
-        return self._a_h(y, w, cell) + self._d_h(y, w, cell) + coupling
+        return self._a_h(y, w, cell) + self.drag.d_h(y, w, cell) + coupling
 
     def _a_h(self, y: Argument, w: Argument, cell: Cell) -> Local:
-        """(μ∇Π^∇y, ∇Π^∇w) + μ S. A variable μ takes Π⁰∇ instead, which keeps the order."""
-        mu = cell.at(self.viscosity)
-        constant = is_constant(self.viscosity)
-        gradients = inner(y.elliptic_grad, w.elliptic_grad) if constant else inner(y.grad, w.grad)
-        return cell.integral(mu * gradients) + cell.stabilization(
-            y, w, mu, recipe=self.stabilization
-        )
-
-    def _d_h(self, y: Argument, w: Argument, cell: Cell) -> Local:
-        """(K⁻¹Π⁰y, Π⁰w) + R, with R scaled by the cell's area and its mean of K⁻¹."""
-        if is_zero(self.inverse_permeability):
-            return Local()
-        resistance = cell.at(self.inverse_permeability)
-        weight = isotropic_part(resistance) * cell.area
-        return cell.integral(times(resistance, y.value) @ w.value) + cell.stabilization(
-            y, w, weight, recipe=self.stabilization, projector="l2"
-        )
+        """(μ∇Π^∇y, ∇Π^∇w) + μ S. Outside the paper's setting Π⁰∇ keeps the order."""
+        mu, plane = cell.at(self.viscosity), not y.hoop.parts
+        if plane and is_constant(self.viscosity) and not self.viscous.symmetric:
+            power = mu * inner(y.elliptic_grad, w.elliptic_grad)
+        else:
+            power = self.viscous.power(y, w, cell)
+        return cell.integral(power) + cell.stabilization(y, w, mu, recipe=self.stabilization)
 
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
@@ -96,4 +99,4 @@ class Brinkman(FlowProblem):
 
 def momentum(s: Symbols, velocity: Symbolic, pressure: Symbolic) -> Symbolic:
     drag = s.times(s["inverse_permeability"], velocity)
-    return s.grad(pressure) - s.diffusion(s["viscosity"], velocity) + drag
+    return stokes_operator(s, velocity, pressure) + drag

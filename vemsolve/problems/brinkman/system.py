@@ -6,15 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from vemsolve.data import FloatArray
-from vemsolve.forms.assembly import Terms, assemble_residual, beside_boundary, extremes
+from vemsolve.data import FloatArray, is_constant, is_zero
+from vemsolve.forms.assembly import Region, Terms, assemble_residual, assemble_vector, extremes
 from vemsolve.forms.constraints import Constraints
+from vemsolve.forms.context import Cell
+from vemsolve.forms.terms import Tensor
 from vemsolve.problems.diffusion import isotropic_part
 from vemsolve.problems.incompressible.boundary import FlowBoundary
+from vemsolve.problems.incompressible.pollution import unresolved, warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
+from vemsolve.problems.stretch import Stretch
 from vemsolve.problems.system import System
-from vemsolve.spaces.field import AnyField
+from vemsolve.spaces.field import AnyField, Field
 from vemsolve.spaces.space import MixedSpace, Space
+
+# About this share of a load that the projection misses comes back as viscous stress.
+STIRRING = 0.3
 
 
 class BrinkmanSystem(System):
@@ -39,7 +46,13 @@ class BrinkmanSystem(System):
 
     @cached_property
     def sources(self) -> FloatArray:
-        return np.concatenate([self.source_load(name) for name in self.spaces])
+        return np.concatenate([self.source_load(n) + self.point_load(n) for n in self.spaces])
+
+    def source_load(self, field: str) -> FloatArray:
+        space, source = self.spaces[field], self.problem.source_of(field)
+        if is_zero(source):
+            return np.zeros(space.size)
+        return assemble_vector(lambda w, c: self.problem.drag.load(c.at(source), w, c), space)
 
     @cached_property
     def load(self) -> FloatArray:
@@ -49,17 +62,34 @@ class BrinkmanSystem(System):
         velocity, pressure = self.boundary.fields(state[: self.flow_space.size])
         return {"velocity": velocity, "pressure": pressure}
 
-    def interior_residual(self, state: FloatArray) -> FloatArray:
-        """The residual at the boundary's unknowns, without any boundary term."""
-        terms = [(self.problem.weak_form, beside_boundary(self.boundary.velocity))]
+    def interior_residual(self, state: FloatArray, cells: Region) -> FloatArray:
+        """The residual at the unknowns that only these cells hold, without any boundary term."""
+        terms = [(self.problem.weak_form, cells)]
         return assemble_residual(terms, self.space, state) - self.sources
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         flow, rest = np.split(state, [self.flow_space.size])
         forces = self.boundary.edge_forces(
-            flow, lambda at: self.interior_residual(np.concatenate([at, rest]))
+            flow, lambda at, cells: self.interior_residual(np.concatenate([at, rest]), cells)
         )
         return {"force": forces}
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
+        self._check_pollution(fields["velocity"], fields["pressure"])
         return {"divergence": divergence(fields["velocity"])}
+
+    def _check_pollution(self, velocity: Field, pressure: Field) -> None:
+        problem, order = self.problem, velocity.space.order
+        source = problem.source_of("velocity")
+        if problem.drag.robust or is_constant(source):
+            return
+        stretch = Stretch.of(velocity.space)
+
+        def sizes(cell: Cell) -> tuple[Tensor, Tensor]:
+            length = stretch.size(cell) / (2 * order)
+            mu = cell.at(problem.viscosity) + problem.drag.weakest(cell) * length**2
+            return cell.mean(mu), (STIRRING * length) ** 2 * unresolved(
+                cell.at(source), cell, order
+            )
+
+        warn_of_pollution(velocity, pressure, sizes)

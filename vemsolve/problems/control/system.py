@@ -16,6 +16,7 @@ from vemsolve.data import Data, FloatArray, IntArray, evaluate, is_constant, lik
 from vemsolve.errors import InputError, SolveError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
+    Region,
     Terms,
     assemble_jacobian,
     assemble_residual,
@@ -66,8 +67,9 @@ class ControlSystem(BrinkmanSystem):
     def load(self) -> FloatArray:
         return self.sources + np.concatenate([self.boundary.load, self._adjoint.load])
 
-    def interior_residual(self, state: FloatArray) -> FloatArray:
-        return super().interior_residual(state) + self._control_term(assemble_residual, state)
+    def interior_residual(self, state: FloatArray, cells: Region) -> FloatArray:
+        control = self._control_term(assemble_residual, state)
+        return super().interior_residual(state, cells) + control
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
         z, minus_phi = self._adjoint.fields(state[self.flow_space.size :])

@@ -1,7 +1,7 @@
 """Scheme (3.14) of Mishra et al. on one mesh, and the iterations that solve it."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -9,18 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from vemsolve.data import FloatArray, is_zero
+from vemsolve.data import FloatArray, evaluate, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Form, Terms, along_edges, extremes
-from vemsolve.forms.conditions import Value, edges_of
+from vemsolve.forms.conditions import Periodic, Robin, Value, edges_of
 from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
+from vemsolve.forms.natural import point_load, robin_terms
+from vemsolve.forms.terms import Tensor
+from vemsolve.problems.electrokinetics.debye import warn_of_thin_layers
 from vemsolve.problems.electrokinetics.poisson_boltzmann import PoissonBoltzmann
-from vemsolve.problems.navier_stokes.equal_order import EqualOrderFlow
+from vemsolve.problems.navier_stokes.scheme import Scheme
 from vemsolve.problems.navier_stokes.system import FlowSystem
 from vemsolve.problems.pieces import require_anchored
+from vemsolve.problems.reactions import EdgeIntegrand
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import Space
@@ -45,16 +49,20 @@ class CoupledSystem(FlowSystem):
             alpha1=problem.alpha1,
             electric_field=problem.electric_field,
             source=self.projected_source("potential"),
+            projected_permittivity=self.projected(problem.permittivity),
             recipe=problem.stabilization,
+            order=self.scalar.order,
+            stretch=self.flow.stretch,
         )
-        given = edges_of(parts, Value)
         screening = extremes(lambda c: c.at(problem.alpha0) * c.at(problem.alpha1), self.scalar)[1]
-        require_anchored(self.mesh, given, screening > 0, "no given potential and no charge")
+        anchors = edges_of(parts, Value, Robin)
+        require_anchored(self.mesh, anchors, screening > 0, "no given potential and no charge")
         self.potential_constraints = constrain(
             self.scalar, parts, "the boundary value of potential"
         )
-        self.potential_load = self.boundary_load("potential")
-        self.natural = along_edges(self.scalar, np.setdiff1d(self.mesh.boundary_edges, given))
+        self.potential_load = self.boundary_load("potential") + self.point_load("potential")
+        natural = np.setdiff1d(self.mesh.boundary_edges, edges_of(parts, Value, Periodic))
+        self.natural = along_edges(self.scalar, natural)
         self._changes: list[float] = []  # of the fixed point's passes, if it converged
 
     @property
@@ -67,7 +75,17 @@ class CoupledSystem(FlowSystem):
 
     @cached_property
     def load(self) -> FloatArray:
-        return np.concatenate([self.boundary.load, self.potential_load])
+        return np.concatenate([self.body_load + self.boundary.load, self.potential_load])
+
+    def point_load(self, field: str) -> FloatArray:
+        """The electric field pulls at a point charge, and so at the fluid there."""
+        load = super().point_load(field)
+        charges = self.problem.point_sources.get("potential", ()) if field == "velocity" else ()
+        for point, charge in charges:
+            place = np.array([point], dtype=float)
+            pull = evaluate(self.problem.electric_field, *place.T, self.mesh.locate(place))[:, 0]
+            load = load + point_load(self.spaces[field], point, (charge * pull).tolist())
+        return load
 
     def terms(self, load_factor: float = 1.0) -> Terms:
         """All of (3.14)."""
@@ -81,7 +99,8 @@ class CoupledSystem(FlowSystem):
         def open_boundary(trial: Arguments, test: Arguments, edge: Edge) -> Local:
             return potential.open_boundary(trial[0], trial[2], test[2], edge)
 
-        return [(residual, None), (open_boundary, self.natural), self.boundary.slip_term()]
+        edges = [(open_boundary, self.natural), self.boundary.slip_term(), *self.robin_terms]
+        return [(residual, None), *edges]
 
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
         problem = self.problem
@@ -96,12 +115,36 @@ class CoupledSystem(FlowSystem):
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         flow, potential = np.split(state, [self.flow_space.size])
-        return self.forces(self._flow_form(Field(self.scalar, potential), 1.0), flow)
+        psi, u = Field(self.scalar, potential), Field(self.flow.space, flow[: self.flow.space.size])
+        residual = self._potential_equations(u, None, 1.0).residual(potential)
+        inward = self.reactions("potential", psi, residual)
+        return self.forces(self._flow_form(psi, 1.0), flow) | {"flux_potential": -inward}
+
+    def normal_flux(self, name: str, field: Field) -> EdgeIntegrand:
+        permittivity = self.problem.permittivity
+        return lambda edge: edge.at(permittivity) * (edge.known(field).grad @ edge.normal)
+
+    def drag_in(self, fields: Mapping[str, Any]) -> Callable[[Cell], Tensor]:
+        u, psi = fields["velocity"], fields["potential"]
+        return lambda cell: self.potential.drag(cell.known(u), cell.known(psi), cell)
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
         """`contraction` is the largest factor by which a pass of the fixed point cut the change."""
+        self._check_layers(fields["potential"])
         factors = [after / before for before, after in pairwise(self._changes)]
         return super().diagnostics(fields) | ({"contraction": max(factors)} if factors else {})
+
+    def _check_layers(self, psi: Field) -> None:
+        mesh, problem = self.mesh, self.problem
+        # Just inside each corner, since data may jump or be singular at a vertex.
+        points = 0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]
+        data = problem.permittivity, problem.alpha0, problem.alpha1, problem.source_of("potential")
+        epsilon, alpha0, alpha1, g = (evaluate(d, *points.T, mesh.corner_cells) for d in data)
+        thermal = alpha1 * psi.vertex_values[mesh.indices]
+        with np.errstate(all="ignore"):
+            heights = np.where(alpha0 > 0, thermal - np.arcsinh(g / alpha0), 0)
+            lengths = np.sqrt(epsilon / (alpha0 * alpha1 * np.cosh(thermal)))
+        warn_of_thin_layers(mesh, self.scalar.order, heights, lengths, min(np.ptp(thermal), 1))
 
     def _fixed_point(self) -> tuple[FloatArray, int]:
         """ψ → flow → ψ, the map T of (4.34), from zero until neither changes."""
@@ -136,8 +179,9 @@ class CoupledSystem(FlowSystem):
 
     def _flow_equations(self, psi: Field, load_factor: float) -> Equations:
         """(3.15): the flow under a given potential."""
+        load = self.body_load + self.boundary.load
         terms = [(self._flow_form(psi, load_factor), None), self.boundary.slip_term()]
-        return self.equations_of(terms, self.flow_space, load_factor * self.boundary.load)
+        return self.equations_of(terms, self.flow_space, load_factor * load)
 
     def _potential_equations(self, u: Field, lagged: Field | None, load_factor: float) -> Equations:
         """(3.16): the potential in a given flow."""
@@ -147,6 +191,7 @@ class CoupledSystem(FlowSystem):
             return lambda psi, phi, where: form(where.known(u), psi, phi, where)
 
         terms = [(given(potential.residual), None), (given(potential.open_boundary), self.natural)]
+        terms += robin_terms(self.scalar, self.parts["potential"])
         return self.equations_of(terms, self.scalar, load_factor * self.potential_load)
 
     def _flow_form(self, psi: Field, load_factor: float) -> Form:
@@ -155,5 +200,5 @@ class CoupledSystem(FlowSystem):
             trial, test, cell, potential.drag(trial[0], cell.known(psi), cell)
         )
 
-    def _scaled(self, factor: float) -> tuple[EqualOrderFlow, PoissonBoltzmann]:
+    def _scaled(self, factor: float) -> tuple[Scheme, PoissonBoltzmann]:
         return replace(self.flow, load_factor=factor), replace(self.potential, load_factor=factor)

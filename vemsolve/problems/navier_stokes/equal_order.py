@@ -1,26 +1,24 @@
 """The equal-order, pressure-stabilised flow forms of Mishra et al., Section 3.3."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from vemsolve.data import Data, is_zero
+from vemsolve.data import is_zero
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
-from vemsolve.forms.stabilization import Recipe
 from vemsolve.forms.terms import Tensor, Term, clip, square
-from vemsolve.problems.diffusion import Projected, differentiable, diffusion_form, flux_divergence
+from vemsolve.problems.incompressible.pollution import unresolved
+from vemsolve.problems.navier_stokes.scheme import Pair, Scheme
 from vemsolve.spaces.field import Field
-from vemsolve.spaces.space import Space
-
-Pair = tuple[Argument, Argument]
-
 
 # Up to this cell Reynolds number b_h and L_1,h are exactly the paper's.
 VISCOUS_REYNOLDS = 2.0
+# About this share of a pressure that the space cannot hold comes back as viscous stress.
+STIRRING = 0.3
 
 
 @dataclass(frozen=True)
@@ -29,24 +27,16 @@ class Weights:
 
     tau: Tensor  # τ_E, from c h²/μ to h/(2kρ|u|) as convection grows
     artificial: Tensor  # the viscosity τ_E ρ²|u|² that SUPG adds
-    viscous: Tensor  # 1 in viscous flow, and towards 0 as convection dominates
+    viscous: Tensor  # 1 in viscous flow on round cells; towards 0 with convection or thinness
 
 
-@dataclass(frozen=True, eq=False)
-class EqualOrderFlow:
-    space: Space
-    viscosity: Data
-    density: Data
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EqualOrderFlow(Scheme):
     source: Field | None  # Π⁰_k f
+    projected_viscosity: Field | None  # if it varies
     tau_constant: float
     grad_div_constant: float
     pressure_projector: Literal["k-1", "k"]
-    recipe: Recipe
-    load_factor: float = 1.0  # below 1 during continuation
-
-    @cached_property
-    def _projected_viscosity(self) -> Projected:
-        return differentiable(self.viscosity, self.space.mesh, self.space.order)
 
     def residual(self, trial: Pair, test: Pair, cell: Cell, drag: Tensor = 0.0) -> Local:
         """A_PSPG,h − F_PSPG,h of (3.12) and (3.15), with `drag` a further force on the fluid.
@@ -58,9 +48,10 @@ class EqualOrderFlow:
         imbalance = self.convection(u, cell) - drag
         if self.source is not None:
             imbalance = imbalance - self.load_factor * cell.known(self.source).value
-        weights, mu = self.weights(u, cell), cell.at(self.viscosity)
+        weights, mu = self.weights(u, cell), cell.at(self.viscous.viscosity)
         return (
-            diffusion_form(u, v, cell, mu, self.recipe, weights.artificial)  # a_V,h
+            cell.integral(self.viscous.power(u, v, cell))  # a_V,h
+            + cell.stabilization(u, v, mu + weights.artificial, recipe=self.recipe)
             - self.b_h(v, p, cell, weights)
             + self.b_h(u, q, cell, weights)
             + cell.integral(imbalance @ v.value)
@@ -70,25 +61,19 @@ class EqualOrderFlow:
             + self.streamline(u, p, v, cell, weights.tau, imbalance)
         )
 
-    def convection(self, u: Argument, cell: Cell) -> Tensor:
-        """ρ (Π⁰u · Π⁰∇) u. It is not made skew, so it needs no term at an outflow."""
-        if is_zero(self.density):
-            return cell.at([0.0, 0.0])
-        return cell.at(self.density) * (u.grad @ u.value)
-
     def weights(self, u: Argument, cell: Cell) -> Weights:
-        mu = cell.mean(cell.at(self.viscosity))
-        tau = self.tau_constant * cell.h**2 / mu
+        mu, size = cell.mean(cell.at(self.viscous.viscosity)), self.stretch.size(cell)
+        tau, roundness = self.tau_constant * size**2 / mu, Term.of(self.stretch.round(cell))
         if is_zero(self.density):
-            return Weights(tau, Term.of(0.0), Term.of(1.0))
-        momentum_squared = cell.mean(square(cell.at(self.density) * u.value))
-        tau = 1 / np.sqrt(tau**-2 + momentum_squared * (2 * self.space.order / cell.h) ** 2)
-        excess = momentum_squared * (cell.h / mu / VISCOUS_REYNOLDS) ** 2
-        return Weights(tau, tau * momentum_squared, 1 / clip(excess, 1, np.inf))
+            return Weights(tau, Term.of(0.0), roundness)
+        crossings = self.stretch.crossings(cell.at(self.density) * u.value, cell)
+        tau = 1 / np.sqrt(tau**-2 + crossings * (2 * self.space.order) ** 2)
+        excess = crossings * (size**2 / mu / VISCOUS_REYNOLDS) ** 2
+        return Weights(tau, tau * crossings * size**2, roundness / clip(excess, 1, np.inf))
 
     def b_h(self, v: Argument, q: Argument, cell: Cell, weights: Weights) -> Local:
-        """(Π⁰_{k−1} div v, Π⁰q). Its consistency error is felt as 1/μ, so as convection comes to
-        dominate it gives way to (div v, Π⁰q), which follows by parts."""
+        """(Π⁰_{k−1} div v, Π⁰q). Its consistency error is felt as 1/μ, so under convection and on
+        thin cells it gives way to (div v, Π⁰q), which follows by parts."""
         projected, rest = cell.integral(weights.viscous * v.div * q.value), 1 - weights.viscous
         if not np.any(rest.value):
             return projected
@@ -115,7 +100,7 @@ class EqualOrderFlow:
         """Grad-div, with δ_E = c μ h_E / diam Ω plus the artificial viscosity."""
         relative_size = cell.h / self.space.mesh.diameter
         delta = self.grad_div_constant * (
-            cell.mean(cell.at(self.viscosity)) * relative_size + artificial
+            cell.mean(cell.at(self.viscous.viscosity)) * relative_size + artificial
         )
         return cell.integral(delta * u.div * v.div) + cell.stabilization(
             u, v, delta, recipe=self.recipe
@@ -131,4 +116,16 @@ class EqualOrderFlow:
         return cell.integral(momentum @ (v.grad @ (tau * cell.at(self.density) * u.value)))
 
     def viscous_force(self, u: Argument, cell: Cell) -> Tensor:
-        return flux_divergence(u, cell, self.viscosity, self._projected_viscosity)
+        return self.viscous.force(u, cell, self.projected_viscosity)
+
+    def pollution(
+        self, u: Argument, p: Argument, cell: Cell, load: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        """The viscosity at a cell's scale, and the squared stress that a gradient load leaves."""
+        weights, order = self.weights(u, cell), self.space.order
+        mu = cell.mean(cell.at(self.viscous.viscosity)) + weights.artificial
+        size = self.stretch.size(cell)
+        beyond = cell.mean(unresolved(load, cell, order - 1)) * (size / (2 * order)) ** 2
+        whole = cell.mean(square(load)) * size**2
+        top = clip(cell.mean(unresolved(p.value, cell, order - 1)), 0, whole)
+        return mu, STIRRING**2 * (beyond + weights.viscous**2 * top)

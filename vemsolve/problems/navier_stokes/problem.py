@@ -1,14 +1,17 @@
 """The declaration of Navier–Stokes flow."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
 from meshgen.mesh import Mesh
 from vemsolve.data import Data
+from vemsolve.errors import InputError
 from vemsolve.problems.declaration import declare, parameter, setting
-from vemsolve.problems.incompressible.problem import FlowProblem
+from vemsolve.problems.incompressible.problem import FlowProblem, stokes_operator
 from vemsolve.problems.navier_stokes.system import FlowSystem
 from vemsolve.problems.symbols import Symbolic, Symbols
+from vemsolve.spaces.space import Space, divergence_free_space, polynomials_of
 
 
 @declare("navier-stokes")
@@ -19,6 +22,11 @@ class NavierStokes(FlowProblem):
 
     viscosity: Data = parameter(1.0, require="positive", stated=True, about="μ")
     density: Data = parameter(0.0, require="non-negative", about="ρ; 0 gives Stokes flow")
+    space: str = setting(
+        "equal-order",
+        choices=("equal-order", "divergence-free"),
+        about="the paper's elements, or from order 2 ones that no gradient in the load disturbs",
+    )
     tau: float = setting(0.01, about="c in τ_E = c h_E²/μ")
     grad_div: float = setting(1.0, require="non-negative", about="c in δ_E = c μ h_E / diam Ω")
     pressure_projector: Literal["k-1", "k"] = setting(
@@ -27,11 +35,20 @@ class NavierStokes(FlowProblem):
     tolerance: float = setting(1e-6, about="the relative change at which an iteration ends")
     max_iterations: int = setting(100, about="the most steps of an iteration")
 
+    def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
+        if self.space == "divergence-free" and order < 2:
+            raise InputError("the divergence-free space begins at order 2")
+        if self.space == "equal-order":
+            spaces = super().spaces(mesh, order)
+            return {**spaces, "pressure": self.chambers(mesh).parted(spaces["pressure"])}
+        velocity = divergence_free_space(mesh, order)
+        spaces = super().spaces(mesh, order) if len(self.fields) > 2 else {}
+        return {**spaces, "velocity": velocity, "pressure": polynomials_of(velocity, order - 1)}
+
     def discretize(self, mesh: Mesh, order: int) -> FlowSystem:
         return FlowSystem(self, self.spaces(mesh, order))
 
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
         u = s["velocity"]
-        inertia = s["density"] * (s.grad(u) @ u)
-        return s.grad(s.get("pressure")) - s.diffusion(s["viscosity"], u) + inertia
+        return stokes_operator(s, u, s.get("pressure")) + s["density"] * (s.grad(u) @ u)

@@ -1,25 +1,31 @@
-"""The equal-order forms and their boundary terms, gathered into equations on one mesh."""
+"""A scheme's forms and their boundary terms, gathered into equations on one mesh."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vemcommon.warning import collected_warnings, warn
-from vemsolve.data import FloatArray, is_zero
+from vemcommon.warning import collected_warnings
+from vemsolve.data import Data, FloatArray, is_constant, is_zero
 from vemsolve.errors import SolveError
-from vemsolve.forms.assembly import Form, Terms, assemble_residual, beside_boundary, integrate
+from vemsolve.forms.assembly import Form, Region, Terms, assemble_residual, assemble_vector
 from vemsolve.forms.constraints import Constraints
 from vemsolve.forms.context import Cell
-from vemsolve.forms.norms import project_onto
+from vemsolve.forms.norms import error_degree, project_onto
 from vemsolve.forms.scatter import Matrix
-from vemsolve.forms.terms import Tensor, square
+from vemsolve.forms.terms import Tensor
 from vemsolve.problems.incompressible.boundary import FlowBoundary
+from vemsolve.problems.incompressible.chambers import PartedSpace
+from vemsolve.problems.incompressible.pollution import warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
+from vemsolve.problems.navier_stokes.divergence_free import DivergenceFreeFlow
 from vemsolve.problems.navier_stokes.equal_order import EqualOrderFlow
+from vemsolve.problems.navier_stokes.scheme import Scheme
+from vemsolve.problems.solution import Solution
+from vemsolve.problems.stretch import Stretch
 from vemsolve.problems.system import System
 from vemsolve.spaces.field import AnyField, Field
 from vemsolve.spaces.space import MixedSpace, Space, polynomials_of
@@ -28,8 +34,6 @@ logger = logging.getLogger(__name__)
 
 # A first guess need be no closer than this.
 GUESS_TOLERANCE = 0.03
-# A velocity whose divergence is this share of its gradient earns a warning.
-POLLUTED = 0.5
 
 
 class FlowSystem(System):
@@ -39,18 +43,37 @@ class FlowSystem(System):
         super().__init__(problem, spaces)
         velocity, pressure = spaces["velocity"], spaces["pressure"]
         self.flow_space = MixedSpace(velocity, pressure)
-        self.flow = EqualOrderFlow(
-            pressure,
-            viscosity=problem.viscosity,
-            density=problem.density,
+        self.flow = self._scheme()
+        self.boundary: FlowBoundary = problem.flow_boundary(velocity, pressure)
+        self.boundary.require_held(np.zeros(self.mesh.n_cells, dtype=bool))
+
+    def _scheme(self) -> Scheme:
+        problem, space = self.problem, self.spaces["velocity"]
+        shared = {
+            "space": space,
+            "stretch": Stretch.of(space),
+            "viscous": problem.viscous,
+            "density": problem.density,
+            "recipe": problem.stabilization,
+        }
+        if problem.space == "divergence-free":
+            return DivergenceFreeFlow(**shared)
+        return EqualOrderFlow(
+            **shared,
             source=self.projected_source("velocity"),
+            projected_viscosity=self.projected(problem.viscosity),
             tau_constant=problem.tau,
             grad_div_constant=problem.grad_div,
             pressure_projector=problem.pressure_projector,
-            recipe=problem.stabilization,
         )
-        self.boundary: FlowBoundary = problem.flow_boundary(velocity, pressure)
-        self.boundary.require_held(np.zeros(self.mesh.n_cells, dtype=bool))
+
+    def projected(self, coefficient: Data) -> Field | None:
+        """The projection whose gradient stands in for a variable scalar's own."""
+        if is_constant(coefficient):
+            return None
+        space = polynomials_of(self.spaces["velocity"], self.spaces["velocity"].order)
+        degree = error_degree(space)
+        return project_onto(lambda cell: [cell.at(coefficient)], [space], degree=degree)[0]
 
     def projected_source(self, field: str) -> Field | None:
         source, space = self.problem.source_of(field), self.spaces[field]
@@ -72,15 +95,25 @@ class FlowSystem(System):
         return [(flow.residual, None), self.boundary.slip_term()]
 
     @cached_property
+    def body_load(self) -> FloatArray:
+        """The loads on the fluid that are no part of the scheme's forms."""
+        load, source = self.point_load("velocity"), self.problem.source_of("velocity")
+        if isinstance(self.flow, DivergenceFreeFlow) and not is_zero(source):
+            load = load + assemble_vector(
+                lambda v, cell: cell.integral(cell.at(source) @ v.reconstructed), self.flow.space
+            )
+        return np.pad(load, (0, self.spaces["pressure"].size))
+
+    @cached_property
     def load(self) -> FloatArray:
-        return self.boundary.load
+        return self.body_load + self.boundary.load
 
     @cached_property
     def linear_equations(self) -> tuple[Matrix, FloatArray]:
-        """The source stands inside the forms, whose stabilisation tests it too."""
-        equations, rest = self.equations(), np.zeros(self.space.size)
-        if self.flow.source is None:
+        """An equal-order source stands inside the forms, whose stabilisation tests it too."""
+        if not isinstance(self.flow, EqualOrderFlow) or self.flow.source is None:
             return super().linear_equations
+        equations, rest = self.equations(), np.zeros(self.space.size)
         return equations.jacobian(rest), -equations.residual(rest)
 
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
@@ -100,7 +133,7 @@ class FlowSystem(System):
         """With inertia, the many first steps are taken at order 1, where they cost a tenth."""
         with collected_warnings(withheld=True):
             with self.clock.assembling():
-                coarse = self.problem.discretize(self.mesh, 1)
+                coarse = replace(self.problem, space="equal-order").discretize(self.mesh, 1)
             coarse.clock = self.clock
             try:
                 state, iterations = coarse.by_newton(GUESS_TOLERANCE, None)
@@ -108,35 +141,47 @@ class FlowSystem(System):
                 logger.info("no first guess: %s", error)
                 return None, 0
         parts = zip(coarse.space.spaces, coarse.space.split(state), self.space.spaces, strict=True)
-        return np.concatenate([Field(a, b).raised(c).dofs for a, b, c in parts]), iterations
+        return np.concatenate([c.interpolate(Field(a, b)).dofs for a, b, c in parts]), iterations
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
         velocity, pressure = self.boundary.fields(state[: self.flow_space.size])
         return super().fields(state) | {"velocity": velocity, "pressure": pressure}
 
+    def state_of(self, solution: Solution | None) -> FloatArray | None:
+        space = self.spaces["pressure"]
+        given = solution.fields.get("pressure") if solution else None
+        if solution and isinstance(space, PartedSpace) and isinstance(given, Field):
+            solution = replace(
+                solution, fields={**solution.fields, "pressure": space.interpolate(given)}
+            )
+        return super().state_of(solution)
+
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         return self.forces(self.flow.residual, state)
 
     def forces(self, form: Form, state: FloatArray) -> dict[str, FloatArray]:
-        terms = [(form, beside_boundary(self.flow.space))]
-        residual = partial(assemble_residual, terms, self.flow_space)
+        def residual(at: FloatArray, cells: Region) -> FloatArray:
+            return assemble_residual([(form, cells)], self.flow_space, at) - self.body_load
+
         return {"force": self.boundary.edge_forces(state, residual)}
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
-        self._check_pollution(fields["velocity"], fields["pressure"])
+        self.check_pollution(fields["velocity"], fields["pressure"], self.drag_in(fields))
         return {"divergence": divergence(fields["velocity"])}
 
-    def _check_pollution(self, velocity: Field, pressure: Field) -> None:
-        """The stabilisation turns a large pressure into a velocity that is mostly divergence."""
+    def drag_in(self, fields: Mapping[str, Any]) -> Callable[[Cell], Tensor]:
+        """The force on the fluid besides its source."""
+        return lambda cell: 0.0
 
-        def stresses(cell: Cell) -> list[Tensor]:
-            u, mu = cell.known(velocity), cell.mean(cell.at(self.problem.viscosity))
-            return [square(mu * u.div), square(mu * u.grad), square(cell.known(pressure).value)]
+    def check_pollution(
+        self, velocity: Field, pressure: Field, drag: Callable[[Cell], Tensor]
+    ) -> None:
+        flow = self.flow
+        if not isinstance(flow, EqualOrderFlow):
+            return
 
-        spurious, viscous, level = np.sqrt(integrate(stresses, velocity.space).sum(axis=1))
-        if spurious > max(POLLUTED * viscous, 1e-8 * level):
-            warn(
-                f"the divergence is {spurious / viscous:.0%} of the velocity's gradient, so the "
-                "pressure pollutes the velocity: raise the order, refine the mesh, or take any "
-                "hydrostatic part out of the source"
-            )
+        def sizes(cell: Cell) -> tuple[Tensor, Tensor]:
+            load = cell.at([0.0, 0.0] if flow.source is None else flow.source) + drag(cell)
+            return flow.pollution(cell.known(velocity), cell.known(pressure), cell, load)
+
+        warn_of_pollution(velocity, pressure, sizes)
