@@ -76,11 +76,11 @@ def _draw_names(mesh: Mesh, ax: Axes) -> list[tuple[str, Artist]]:
     parts: dict[str, list[int]] = {}
     for edge, names in carried.items():
         parts.setdefault(", ".join(names), []).append(edge)
-    handles: list[Artist] = []
+    handles = []
     for number, edges in enumerate(parts.values()):
         segments = list(mesh.vertices[mesh.edges[edges]])
         handles.append(
             LineCollection(segments, color=f"C{number}", linewidth=2.5, capstyle="round")
         )
         ax.add_collection(handles[-1])
-    return list(zip(parts, handles, strict=True))[:_COLOURS]
+    return list(zip(parts, handles[:_COLOURS], strict=False))
