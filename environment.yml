@@ -11,7 +11,7 @@ dependencies:
   - matplotlib-base>=3.10
   - meshio>=5.3.5
   - numpy>=2.2
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10.0
   - pydantic>=2.11
   - pyyaml>=6.0
