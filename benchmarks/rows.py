@@ -41,6 +41,28 @@ def assembly(bench: Bench) -> Iterator[Line]:
             yield Line("the same, for each unknown", ours, "scikit-fem", lagrange, result)
 
 
+def elements(bench: Bench) -> Iterator[Line]:
+    mesh = bench.lloyd(500 if bench.quick else 10_000)
+    conforming = {
+        k: bench.measure("elements.assembly", mesh=mesh, kind="scalar", order=k) for k in (1, 2, 3)
+    }
+    for kind, orders in (
+        ("nonconforming", (1, 2, 3)),
+        ("flux", (1, 2, 3)),
+        ("c1", (2, 3)),
+        ("divergence-free", (2, 3)),
+    ):
+        for order in orders:
+            ours = bench.measure("elements.assembly", mesh=mesh, kind=kind, order=order)
+            theirs = conforming[order]
+            each = [
+                {key: one[key] / one["unknowns"] for key in ("wall", "processor")}
+                for one in (ours, theirs)
+            ]
+            work = f"{kind} space, matrix and load, k = {order}, {ours['unknowns']:,} unknowns"
+            yield Line(work, ours, "conforming", theirs, f"{ratio(*each)} its cost an unknown")
+
+
 def meshing(bench: Bench) -> Iterator[Line]:
     cells = 300 if bench.quick else 10_000
     ours, theirs = (
@@ -191,7 +213,7 @@ ROWS: Mapping[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
     for row in (
         *(against_ngsolve.squares, against_ngsolve.voronoi, against_ngsolve.cylinder),
-        *(assembly, meshing, regions, coupled, accuracy, scaling, million, steps, cores),
+        *(assembly, elements, meshing, regions, coupled, accuracy, scaling, million, steps, cores),
         *(commands.channel, commands.start, commands.reproduction, commands.idle, commands.serial),
     )
 }

@@ -1,5 +1,6 @@
 """Coefficients, loads and boundary values: numbers or functions of x and y."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -99,11 +100,23 @@ def evaluate(data: Data, x: FloatArray, y: FloatArray, cells: IntArray | None = 
     if isinstance(data, CellData):
         return _stack(data(x, y, cells), x.shape)
     if callable(data):
-        return _stack(data(x, y), x.shape)
+        return _stack(_called(data, x, y), x.shape)
     if is_constant(data):
         return _constant(_real(data), x.shape)
     assert isinstance(data, Sequence)
     return np.stack([evaluate(entry, x, y, cells) for entry in data])
+
+
+def _called(function: Callable[..., Any], x: FloatArray, y: FloatArray) -> Any:
+    try:
+        return function(x, y)
+    except (TypeError, ValueError) as error:
+        if not re.search("converted to Python scalars|truth value of an array", str(error)):
+            raise
+        raise InputError(
+            "a function of x and y gets whole arrays: use NumPy's functions in place of `math`, "
+            "and np.where in place of `if`"
+        ) from error
 
 
 def _real(values: Any) -> FloatArray:

@@ -13,14 +13,6 @@ from vemsolve.solvers import linear
 PERIODIC = [vs.Periodic("left", "right"), vs.Periodic("bottom", "top")]
 
 
-def shuffled(mesh):
-    """The same mesh with its vertices in another order, so that edges run either way."""
-    order = np.random.default_rng(0).permutation(mesh.n_vertices)
-    new = np.argsort(order)
-    names = {name: new[pairs] for name, pairs in mesh.boundaries.items()}
-    return meshgen.Mesh(mesh.vertices[order], mesh.offsets, new[mesh.indices], names)
-
-
 def with_middle_line(mesh):
     pairs = mesh.edges[(mesh.vertices[mesh.edges, 0] == 0.5).all(axis=1)]
     upward = np.take_along_axis(pairs, np.argsort(mesh.vertices[pairs, 1]), axis=1)
@@ -40,7 +32,7 @@ def test_doubly_periodic_with_zero_mean_converges(order):
     exact = sp.sin(2 * sp.pi * x + 1) * sp.cos(2 * sp.pi * y + 2)
 
     def errors(mesh):
-        space = vs.scalar_space(shuffled(mesh), order)
+        space = vs.scalar_space(weak.shuffled(mesh), order)
         u = weak.diffuse(space, mms.data(8 * sp.pi**2 * exact), [*PERIODIC, vs.ZeroMean()])
         assert abs(u.cell_means @ mesh.areas) < 1e-13
         assert np.ptp(u.vertex_values[np.isin(u.mesh.vertices, [0, 1]).all(axis=1)]) == 0
@@ -50,7 +42,7 @@ def test_doubly_periodic_with_zero_mean_converges(order):
 
 
 def test_a_slanted_periodic_channel_with_a_slip_wall_is_exact():
-    space = weak.flow_space(weak.mapped(shuffled(meshgen.squares(3)), weak.TURN), 3)
+    space = weak.flow_space(weak.mapped(weak.shuffled(meshgen.squares(3)), weak.TURN), 3)
     boundary = [PERIODIC[0], vs.Value("all", 0), vs.Slip("top")]
     u, p = weak.flow(space, 2 * weak.TURN[:, 0], boundary)
     height = -0.6 * x + 0.8 * y
@@ -108,7 +100,7 @@ def test_a_value_for_one_component_leaves_the_other_its_condition():
 
 
 def test_inner_edges_take_values_sources_and_walls():
-    mesh = with_middle_line(shuffled(meshgen.squares(4)))
+    mesh = with_middle_line(weak.shuffled(meshgen.squares(4)))
     space, ends = vs.scalar_space(mesh, 2), vs.Value(["left", "right"], 0)
     for line in vs.Value("middle", 1), vs.Flux("middle", 4), vs.Robin("middle", 2, 3):
         assert weak.diffuse(space, 0, [ends, line])([0.25, 0.5], [0.3, 1]) == pytest.approx(

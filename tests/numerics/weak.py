@@ -97,3 +97,11 @@ def bending(u, v, cell, poisson=0.3):
 
 def bend(space, source, boundary):
     return vs.solve(vs.assemble_matrix(bending, space), load(space, source), space, boundary)
+
+
+def shuffled(mesh):
+    """The same mesh with its vertices in another order, so that edges run either way."""
+    order = np.random.default_rng(0).permutation(mesh.n_vertices)
+    new = np.argsort(order)
+    names = {name: new[pairs] for name, pairs in mesh.boundaries.items()}
+    return meshgen.Mesh(mesh.vertices[order], mesh.offsets, new[mesh.indices], names)

@@ -48,10 +48,10 @@ def boundary_terms(
             f"boundary must give a list of conditions for each of {len(spaces)} spaces"
         )
     parts = tuple(resolve(spaces[0].mesh, cast(Sequence[Condition], own)) for own in lists)
-    constraints, loads, terms = [], [], []
+    constraints, loads = [], []
     for index, (part, own) in enumerate(zip(spaces, parts, strict=True)):
         of = f" of {names[index]}" if names else ""
         constraints.append(constrain(part, own, f"the boundary value{of}", keep_fluxes))
         loads.append(flux_load(part, own, f"the boundary flux{of}"))
-        terms.extend(robin_terms(part, own, index))
+    terms = [term for i, own in enumerate(parts) for term in robin_terms(spaces[i], own, i)]
     return BoundaryTerms(space, parts, join(constraints), np.concatenate(loads), terms)

@@ -145,7 +145,7 @@ def resolve(mesh: Mesh, conditions: Sequence[Condition]) -> Parts:
             taken &= ~alone
         owners[taken], alone[taken] = index, component is not None
     owners[:, periodic] = owners[:, axis] = -1
-    parts = []
+    parts: list[tuple[Condition, IntArray]] = []
     for index, (condition, edges) in enumerate(pairs):
         if isinstance(condition, Periodic | ZeroMean):
             parts.append((condition, edges))

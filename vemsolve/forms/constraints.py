@@ -31,6 +31,7 @@ from vemsolve.spaces.symmetry import axis_edges
 # Walls that meet at a sharper turn form a corner, where both directions are held. A gentler one
 # is taken for a curve.
 CORNER_ANGLE = np.radians(40)
+STRAIGHT_ANGLE = 1e-5  # a smaller turn is round-off
 
 
 def constrain(
@@ -83,6 +84,7 @@ class _Holder:
         self._mesh, self._element = space.mesh, space.element
         self._fixed, self._values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
         self._directed: list[list[FloatArray]] = []
+        self._supports: list[tuple[IntArray, IntArray]] = []  # ends' gradients, and inner values
 
     def value(self, edges: IntArray, data: Data, component: int | None = None) -> None:
         dofs, shape = self._space.edge_dofs(edges), self._space.shape
@@ -120,7 +122,11 @@ class _Holder:
         frame = None
         if self._directed:
             directed = _Directed(*map(np.concatenate, zip(*self._directed, strict=True)))
-            frame = _hold_directions(directed, fixed, values)
+            frame, on_curves = _hold_directions(directed, fixed, values)
+            # Held all along its chords, a curved support would clamp a plate (Babuška's paradox).
+            for ends, inner in self._supports:
+                loose = inner[np.isin(ends, on_curves).any(axis=1)]
+                fixed[loose], values[loose] = False, 0
         followers = leading != np.arange(size)
         if followers.any():
             shares = self._signs / np.sqrt(np.bincount(leading)[leading])
@@ -156,6 +162,7 @@ class _Holder:
             pairs = dofs[:, held.gradients].transpose(2, 0, 1)
             tangents = self._vectors(edges) / self._mesh.edge_lengths[edges]
             self._direct(edges, pairs, tangents, held.slopes)
+            self._supports.append((self._leading[pairs[0]], numbers[:, 1:-1]))
 
     def _direct(
         self, edges: IntArray, pairs: IntArray, directions: FloatArray, values: FloatArray
@@ -167,14 +174,18 @@ class _Holder:
         self._directed.append([column.ravel() for column in columns])
 
 
-def _hold_directions(given: _Directed, fixed: BoolArray, values: FloatArray) -> Matrix | None:
-    """Fix one unknown of each pair, or both at a corner, and return the turn that this needs."""
+def _hold_directions(
+    given: _Directed, fixed: BoolArray, values: FloatArray
+) -> tuple[Matrix | None, IntArray]:
+    """Fix one unknown of each pair, or both at a corner. Returns the turn that this needs, and
+    the first unknowns of the pairs at which the wall curves."""
     first, leader, node = np.unique(given.first, return_index=True, return_inverse=True)
     second, counts = given.second[leader], np.bincount(node)
     sign = np.where(leader[node] == np.arange(len(node)), 1, -1)
     total = partial(np.bincount, node)
     straightness = np.hypot(total(sign * given.x), total(sign * given.y)) / counts
     corner = (straightness < np.cos(CORNER_ANGLE / 2)) | (counts > 2)
+    on_curves = first[~corner & (straightness < np.cos(STRAIGHT_ANGLE / 2))]
 
     rows = np.array([given.x, given.y])
     normal = np.array([[total(a * b)[corner] for a in rows] for b in rows]).T
@@ -196,7 +207,7 @@ def _hold_directions(given: _Directed, fixed: BoolArray, values: FloatArray) -> 
         fixed[dofs[held]] = True
     turned = free & (x != 0) & (y != 0)
     if not turned.any():
-        return None
+        return None, on_curves
 
     # At a turned node the first unknown becomes the held component, the second the free one.
     first, second, x, y, value = (part[turned] for part in (first, second, x, y, value))
@@ -204,7 +215,7 @@ def _hold_directions(given: _Directed, fixed: BoolArray, values: FloatArray) -> 
     diagonal = np.ones(len(fixed))
     diagonal[first] = diagonal[second] = x
     turn = sparse.coo_array((y, (second, first)), shape=(len(fixed), len(fixed)))
-    return (sparse.diags_array(diagonal) + turn - turn.T).tocsr()
+    return (sparse.diags_array(diagonal) + turn - turn.T).tocsr(), on_curves
 
 
 def _keep_fluxes(space: Space, parts: Parts, name: str, values: FloatArray) -> None:

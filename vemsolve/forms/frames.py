@@ -67,8 +67,8 @@ class Constraints:
             frames = self.frame is other.frame
         else:
             frames = not (self.frame != other.frame).nnz
-        means = [[mean.weights for mean in own.means] for own in (self, other)]
-        return frames and np.array_equal(self.fixed, other.fixed) and np.array_equal(*means)
+        ours, theirs = [[mean.weights for mean in own.means] for own in (self, other)]
+        return frames and np.array_equal(self.fixed, other.fixed) and np.array_equal(ours, theirs)
 
 
 def join(constraints: Sequence[Constraints]) -> Constraints:

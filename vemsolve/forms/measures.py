@@ -96,8 +96,8 @@ class Measure(ABC):
         if is_constant(data):
             return np.frompyfunc(Term.of, 1, 1)(np.asarray(data, dtype=float))
         if id(data) not in self._samples:
-            cells = self._batch.cells[:, None]
-            values = evaluate(on_mesh(data, self._mesh), *self._points, cells=cells)
+            x, y = self._points
+            values = evaluate(on_mesh(data, self._mesh), x, y, self._batch.cells[:, None])
             self._samples[id(data)] = data, as_terms(values)
         return self._samples[id(data)][1]
 

@@ -88,7 +88,7 @@ def point_load(space: AnySpace, point: ArrayLike, strength: Data = 1.0) -> Float
     require_space(space)
     if not is_constant(strength):
         raise InputError("the strength of a point source must be a number, not a function")
-    strengths = np.ravel(checked("the strength of a point source", strength, space.shape))
+    strengths = np.array(checked("the strength of a point source", strength, space.shape), ndmin=1)
     place = np.array(checked("the place of a point source", np.asarray(point).tolist(), (2,)))
     mesh, load = space.mesh, np.zeros(space.size)
     (cell,) = mesh.locate(place)

@@ -75,7 +75,7 @@ def error_norms(
     def error(cell: Cell) -> Tensor:
         return cell.at(exact.value) - value_of(cell, field)
 
-    squares = {"l2": lambda cell: square(error(cell))}
+    squares: dict[str, Callable[[Cell], Tensor]] = {"l2": lambda cell: square(error(cell))}
     if exact.gradient is not None and isinstance(field, Field):
         squares["h1"] = lambda cell: (
             square(cell.at(exact.gradient) - cell.known(field).elliptic_grad)

@@ -52,8 +52,8 @@ def partners(mesh: Mesh, condition: Periodic) -> tuple[IntArray, IntArray]:
     shift = there.mean(axis=0) - here.mean(axis=0)
     gaps, nearest = KDTree(there).query(here + shift)
     facing, slack = others[nearest], 1e-6 * mesh.edge_lengths[edges] + 4 * mesh.resolution
-    spans = (mesh.edge_normals[e] * mesh.edge_lengths[e, None] for e in (edges, facing))
-    if (np.maximum(gaps, np.hypot(*sum(spans).T)) > slack).any():
+    own, theirs = (mesh.edge_normals[e] * mesh.edge_lengths[e, None] for e in (edges, facing))
+    if (np.maximum(gaps, np.hypot(*(own + theirs).T)) > slack).any():
         raise InputError(
             f"{refusal} must face each other and have the same vertices but for a translation"
         )

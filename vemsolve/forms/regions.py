@@ -141,5 +141,5 @@ def _between(space: Space, corners: IntArray, others: IntArray) -> Region:
     pieces = []
     for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         here, there = places[:, corners[group]], places[:, others[group]]
-        pieces.append(Piece(here[0, 0], *here[1:], opposite=Piece(there[0, 0], *there[1:])))
+        pieces.append(Piece(here[0, 0], here[1], here[2], opposite=Piece(there[0, 0], *there[1:])))
     return pieces

@@ -63,7 +63,7 @@ def resolve_layers(
 
 
 def _sample(data: Sequence[Data], points: FloatArray, cells: IntArray) -> FloatArray:
-    return np.stack([evaluate(entry, *points, cells=cells) for entry in data])
+    return np.stack([evaluate(entry, points[0], points[1], cells) for entry in data])
 
 
 def _typical_size(batch: Batch, data: Sequence[Data]) -> FloatArray:

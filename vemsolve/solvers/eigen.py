@@ -16,9 +16,9 @@ from vemsolve.solvers.api import fields_of
 from vemsolve.solvers.system import ConstrainedSolver
 
 # A mode with more than this share of its energy in the stabilisation is the stabilisation's own.
-SPURIOUS = 0.5
+SPURIOUS = 0.25
 # From this share on, the eigenvalue owes so much to the stabilisation that it earns a warning.
-UNRESOLVED = 0.1
+UNRESOLVED = 0.05
 # So many more are computed, lest a multiple eigenvalue at the end lose one of its modes.
 SPARE = 3
 # The most modes that are computed for each that is wanted.
@@ -56,7 +56,7 @@ def eigenvalues(
 
     A stabilisation has modes of its own, which belong to no true eigenvalue. Two things keep
     them out. The mass is taken without its stabilisation, which sends them to the far end of the
-    spectrum; and a mode that has most of its energy in the stabilisation is dropped.
+    spectrum; and a mode that has over a quarter of its energy in the stabilisation is dropped.
 
     Args:
         stiffness: A symmetric form of u, v and a batch of cells, with its stabilisation.
@@ -101,6 +101,11 @@ def eigenvalues(
             )
         asked = min(2 * asked, most)
     kept = genuine[np.argsort(values[genuine])]
+    if dropped := int((shares[: genuine[-1]] > SPURIOUS).sum()):
+        warn(
+            f"{dropped} nearer modes were dropped as the stabilisation's own. A true one that the "
+            "mesh does not resolve may be among them: refine it, or strengthen the stabilisation"
+        )
     if shares[kept].max() > UNRESOLVED:
         worst = kept[shares[kept].argmax()]
         warn(

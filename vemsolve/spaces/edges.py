@@ -26,8 +26,12 @@ def edge_points(mesh: Mesh, edges: IntArray, fractions: FloatArray) -> FloatArra
 
 def edge_sampler(mesh: Mesh, edges: IntArray, data: Data) -> Sampler:
     """Data along edges, each seen from its first cell."""
-    cells = mesh.edge_cells[edges, :1]
-    return lambda fractions: evaluate(data, *edge_points(mesh, edges, fractions), cells=cells)
+
+    def sample(fractions: FloatArray) -> FloatArray:
+        x, y = edge_points(mesh, edges, fractions)
+        return evaluate(data, x, y, mesh.edge_cells[edges, :1])
+
+    return sample
 
 
 def legendre_moments(sample: Sampler, degree: int, points: int) -> FloatArray:

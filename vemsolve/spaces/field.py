@@ -207,7 +207,7 @@ class ClippedField(_Readable):
         lower, upper = (
             bound.evaluate(cells, points)
             if isinstance(bound, Field)
-            else evaluate(bound, *points.T, cells=cells)
+            else evaluate(bound, points[:, 0], points[:, 1], cells)
             for bound in (self.lower, self.upper)
         )
         return np.clip(self.field.evaluate(cells, points), lower, upper)

@@ -17,7 +17,7 @@ from vemsolve.spaces.edges import edge_points as edge_points
 from vemsolve.spaces.edges import side_points
 from vemsolve.spaces.elements.base import MAX_ORDER as MAX_ORDER
 from vemsolve.spaces.elements.base import Element, Projectors, rim_table
-from vemsolve.spaces.elements.c1 import C1
+from vemsolve.spaces.elements.c1 import C1, warn_of_thin_cells
 from vemsolve.spaces.elements.conforming import Conforming
 from vemsolve.spaces.elements.discontinuous import Discontinuous
 from vemsolve.spaces.elements.divergence_free import DivergenceFree
@@ -387,7 +387,7 @@ def flux_space(mesh: Mesh, order: int = 1) -> Space:
 def c1_space(mesh: Mesh, order: int = 2) -> Space:
     """Scalars whose gradient is continuous too, for plates and other fourth-order equations.
 
-    In a form `u.hessian` gives their second derivatives.
+    In a form `u.hessian` gives their second derivatives. Long, thin cells earn a warning.
 
     Args:
         mesh: The cells.
@@ -399,4 +399,6 @@ def c1_space(mesh: Mesh, order: int = 2) -> Space:
     Raises:
         InputError: If the order is out of range, or the mesh is axisymmetric.
     """
-    return space_of(C1(order), mesh)
+    space = space_of(C1(order), mesh)
+    warn_of_thin_cells(order, space.batches, space.elements)
+    return space

@@ -1,9 +1,11 @@
 """The C¹ element for plates (Brezzi and Marini, 2013), enhanced."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from vemcommon.warning import warn
 from vemsolve.data import FloatArray
 from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.edges import Sampler, right_normals, side_points
@@ -11,6 +13,9 @@ from vemsolve.spaces.elements.base import Element, Held, Projectors, Trace, rim_
 from vemsolve.spaces.numbering import Layout
 from vemsolve.spaces.polynomials import Basis, dimension, orthonormal_basis
 from vemsolve.spaces.quadrature import gauss, lagrange, legendre_table, lobatto
+
+# From these ratios of length to width on, a clamped strip ten cells wide is off by over 10 %.
+THIN_AT_ORDER_2, THIN = 4, 20
 
 
 class C1(Element):
@@ -149,3 +154,19 @@ class C1(Element):
         around = [False, True, True, *(sign < 0 for sign in self.layout.signs)]
         derivatives = around * batch.corners.shape[1] + [False] * self.layout.cell
         return np.where(derivatives, np.sqrt(batch.areas)[:, None], 1.0)
+
+
+def warn_of_thin_cells(order: int, batches: Sequence[Batch], local: Sequence[Projectors]) -> None:
+    """The stabilisation has one scale for all directions: across a thin cell it is too weak."""
+    limit = THIN_AT_ORDER_2 if order == 2 else THIN
+    frames = np.concatenate([own.basis.frame for own in local])
+    areas = np.concatenate([batch.areas for batch in batches])
+    # For a cell that is r times as long as wide, this is r + 1/r.
+    stretch = (frames**2).sum(axis=(1, 2)) / (frames[:, 0, 0] * frames[:, 1, 1])
+    share = areas[stretch > limit + 1 / limit].sum() / areas.sum()
+    if share > 0.1:
+        warn(
+            f"{share:.0%} of the domain has cells over {limit} times as long as wide, across which "
+            f"the C¹ space of order {order} may bend far too easily: use rounder cells"
+            + (", or order 3" if order == 2 else "")
+        )
