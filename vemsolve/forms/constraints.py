@@ -1,37 +1,30 @@
 """Essential conditions as constraints. Each element says what they do to its unknowns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked
+from vemsolve.data import Data, FloatArray, IntArray, checked
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import assemble_vector
 from vemsolve.forms.conditions import Clamped, Parts, Periodic, Slip, Value, ZeroMean, edges_of
 from vemsolve.forms.context import Cell
+from vemsolve.forms.directions import Directed, hold_directions
 from vemsolve.forms.frames import Constraints as Constraints
 from vemsolve.forms.frames import Mean
 from vemsolve.forms.frames import join as join
 from vemsolve.forms.local import Local
 from vemsolve.forms.periodic import leaders
-from vemsolve.forms.scatter import Matrix
 from vemsolve.spaces.edges import Sampler, edge_sampler, right_normals
 from vemsolve.spaces.elements.base import Held
 from vemsolve.spaces.field import on_mesh
-from vemsolve.spaces.fluxes import data_fluxes as data_fluxes
-from vemsolve.spaces.fluxes import discrete_fluxes as discrete_fluxes
-from vemsolve.spaces.fluxes import match_fluxes
+from vemsolve.spaces.fluxes import data_fluxes, match_fluxes
 from vemsolve.spaces.interpolation import by_set, constants
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import axis_edges
-
-# Walls that meet at a sharper turn form a corner, where both directions are held. A gentler one
-# is taken for a curve.
-CORNER_ANGLE = np.radians(40)
-STRAIGHT_ANGLE = 1e-5  # a smaller turn is round-off
 
 
 def constrain(
@@ -60,20 +53,6 @@ def constrain(
     if any(isinstance(condition, ZeroMean) for condition, _ in parts):
         return _with_zero_mean(space, constraints)
     return constraints
-
-
-@dataclass(frozen=True, eq=False)
-class _Directed:
-    """Conditions direction · (first, second) = value on pairs of unknowns, one for each edge and
-    node. The direction is a unit vector that, at a vertex, changes sign from edge to edge along a
-    smooth wall."""
-
-    first: IntArray
-    second: IntArray
-    x: FloatArray
-    y: FloatArray
-    value: FloatArray
-    length: FloatArray
 
 
 class _Holder:
@@ -121,8 +100,8 @@ class _Holder:
         fixed, values, leading, size = self._fixed, self._values, self._leading, self._space.size
         frame = None
         if self._directed:
-            directed = _Directed(*map(np.concatenate, zip(*self._directed, strict=True)))
-            frame, on_curves = _hold_directions(directed, fixed, values)
+            directed = Directed(*map(np.concatenate, zip(*self._directed, strict=True)))
+            frame, on_curves = hold_directions(directed, fixed, values)
             # Held all along its chords, a curved support would clamp a plate (Babuška's paradox).
             for ends, inner in self._supports:
                 loose = inner[np.isin(ends, on_curves).any(axis=1)]
@@ -172,50 +151,6 @@ class _Holder:
         lengths = self._mesh.edge_lengths[edges, None] * abs(away)
         columns = *self._leading[pairs], *(directions[..., None] * away), values * away, lengths
         self._directed.append([column.ravel() for column in columns])
-
-
-def _hold_directions(
-    given: _Directed, fixed: BoolArray, values: FloatArray
-) -> tuple[Matrix | None, IntArray]:
-    """Fix one unknown of each pair, or both at a corner. Returns the turn that this needs, and
-    the first unknowns of the pairs at which the wall curves."""
-    first, leader, node = np.unique(given.first, return_index=True, return_inverse=True)
-    second, counts = given.second[leader], np.bincount(node)
-    sign = np.where(leader[node] == np.arange(len(node)), 1, -1)
-    total = partial(np.bincount, node)
-    straightness = np.hypot(total(sign * given.x), total(sign * given.y)) / counts
-    corner = (straightness < np.cos(CORNER_ANGLE / 2)) | (counts > 2)
-    on_curves = first[~corner & (straightness < np.cos(STRAIGHT_ANGLE / 2))]
-
-    rows = np.array([given.x, given.y])
-    normal = np.array([[total(a * b)[corner] for a in rows] for b in rows]).T
-    moments = np.array([total(row * given.value)[corner] for row in rows]).T
-    solved = (np.linalg.pinv(normal, 1e-10) @ moments[..., None])[..., 0]
-    for dofs, own in zip((first[corner], second[corner]), solved.T, strict=True):
-        values[dofs], fixed[dofs] = np.where(fixed[dofs], values[dofs], own), True
-
-    # Weighted by length, a vertex's normal lets no net flow through its two edges.
-    x, y, value = (total(sign * given.length * part)[~corner] for part in (*rows, given.value))
-    x, y, value = np.array([x, y, value]) / np.hypot(x, y)
-    first, second = first[~corner], second[~corner]
-    free = ~fixed[first] & ~fixed[second]
-    for dofs, others, own, across in ((first, second, x, y), (second, first, y, x)):
-        # Beside a given component, the wall holds the other unless both say much the same.
-        follows = fixed[others] & ~fixed[dofs] & (abs(own) > np.sin(CORNER_ANGLE / 2))
-        held = follows | (free & (across == 0))
-        values[dofs[held]] = (value - across * values[others])[held] / own[held]
-        fixed[dofs[held]] = True
-    turned = free & (x != 0) & (y != 0)
-    if not turned.any():
-        return None, on_curves
-
-    # At a turned node the first unknown becomes the held component, the second the free one.
-    first, second, x, y, value = (part[turned] for part in (first, second, x, y, value))
-    fixed[first], values[first], values[second] = True, value * x, value * y
-    diagonal = np.ones(len(fixed))
-    diagonal[first] = diagonal[second] = x
-    turn = sparse.coo_array((y, (second, first)), shape=(len(fixed), len(fixed)))
-    return (sparse.diags_array(diagonal) + turn - turn.T).tocsr(), on_curves
 
 
 def _keep_fluxes(space: Space, parts: Parts, name: str, values: FloatArray) -> None:

@@ -10,7 +10,7 @@ from meshgen.mesh import Mesh
 from vemsolve.data import Data, FloatArray, evaluate, is_constant
 from vemsolve.errors import InputError
 from vemsolve.forms.local import Local
-from vemsolve.forms.regions import Piece as Piece
+from vemsolve.forms.regions import Piece
 from vemsolve.forms.terms import Coefficient, Operator, Tensor, Term, tensor
 from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.elements.base import Projectors

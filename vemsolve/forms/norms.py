@@ -76,9 +76,9 @@ def error_norms(
         return cell.at(exact.value) - value_of(cell, field)
 
     squares: dict[str, Callable[[Cell], Tensor]] = {"l2": lambda cell: square(error(cell))}
-    if exact.gradient is not None and isinstance(field, Field):
+    if (slope := exact.gradient) is not None and isinstance(field, Field):
         squares["h1"] = lambda cell: (
-            square(cell.at(exact.gradient) - cell.known(field).elliptic_grad)
+            square(cell.at(slope) - cell.known(field).elliptic_grad)
             + (square(error(cell)[0] / cell.x) if revolved else 0.0)
         )
     if hessian is not None and isinstance(field, Field):

@@ -11,8 +11,8 @@ from meshgen.mesh import Mesh, Where
 from vemcommon.errors import unknown
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
-from vemsolve.forms.constraints import discrete_fluxes
 from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.fluxes import discrete_fluxes
 from vemsolve.spaces.symmetry import volumes
 
 

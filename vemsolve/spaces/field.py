@@ -174,9 +174,6 @@ class Field(_Readable):
         first = self.space.element.layout.of_vertices(np.arange(self.mesh.n_vertices))[:, 0]
         return self.dofs[self.space.in_each_set(first)].reshape(*self.shape, -1)
 
-    def raised(self, space: "Space") -> "Field":
-        return space.interpolate(self)
-
     def trace(self, edges: IntArray, fractions: FloatArray) -> FloatArray:
         """What the unknowns tell of the function at these fractions of each edge, which in a
         continuous space is all: (components, edges, fractions)."""

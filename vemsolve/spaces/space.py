@@ -1,22 +1,20 @@
 """Global spaces: an element on every cell of a mesh, and the numbering that joins them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
 from vemcommon.threads import in_threads
 from vemsolve.data import Data, FloatArray, IntArray, Shape
 from vemsolve.errors import InputError
 from vemsolve.spaces.batches import Batch, make_batches
-from vemsolve.spaces.edges import edge_points as edge_points
-from vemsolve.spaces.edges import side_points
+from vemsolve.spaces.cell_projectors import CellProjectors, cell_projectors
 from vemsolve.spaces.elements.base import MAX_ORDER as MAX_ORDER
-from vemsolve.spaces.elements.base import Element, Projectors, rim_table
+from vemsolve.spaces.elements.base import Element, Projectors
 from vemsolve.spaces.elements.c1 import C1, warn_of_thin_cells
 from vemsolve.spaces.elements.conforming import Conforming
 from vemsolve.spaces.elements.discontinuous import Discontinuous
@@ -25,34 +23,9 @@ from vemsolve.spaces.elements.flux import NormalFlux
 from vemsolve.spaces.elements.nonconforming import Nonconforming
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.interpolation import interpolate
-from vemsolve.spaces.polynomials import radial_gram
-from vemsolve.spaces.quadrature import gauss, lobatto
 from vemsolve.spaces.reconstruction import Reconstruction, reconstruct
+from vemsolve.spaces.revolved import revolved
 from vemsolve.spaces.symmetry import is_axisymmetric
-
-
-@dataclass(frozen=True, eq=False)
-class CellProjectors:
-    """One cell's matrices, from its N unknowns to coefficients in its m basis polynomials.
-
-    In a vector space each matrix but the last has the component as a further, first axis.
-
-    Attributes:
-        dofs: The numbers of the cell's unknowns in the space.
-        basis: Takes x and y, and gives the m polynomials there. They are ordered by degree,
-            start with 1, and are orthonormal for the mean over the cell.
-        l2: Π⁰ₖ, of shape (m, N).
-        elliptic: Π^∇ₖ, of shape (m, N).
-        gradient: Π⁰ₖ₋₁∇, of shape (2, m of degree k − 1, N).
-        polynomial_dofs: The unknowns of each polynomial: (N, m), or (N, 2, m) for vectors.
-    """
-
-    dofs: IntArray
-    basis: Callable[[ArrayLike, ArrayLike], FloatArray]
-    l2: FloatArray
-    elliptic: FloatArray
-    gradient: FloatArray
-    polynomial_dofs: FloatArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,29 +111,7 @@ class Space:
         Raises:
             InputError: If the mesh has no such cell.
         """
-        if not isinstance(cell, int | np.integer) or not 0 <= cell < self.mesh.n_cells:
-            raise InputError(f"the cells are numbered 0 to {self.mesh.n_cells - 1}, not {cell!r}")
-        index = next(i for i, batch in enumerate(self.batches) if cell in batch.cells)
-        local = self.elements[index].take(np.flatnonzero(self.batches[index].cells == cell))
-
-        def basis(x: ArrayLike, y: ArrayLike) -> FloatArray:
-            points = np.array(np.broadcast_arrays(x, y), dtype=float)
-            relative = points.reshape(2, 1, -1) - self.mesh.centroids[cell, :, None, None]
-            return local.basis.at(relative).reshape(-1, *points.shape[1:])
-
-        def of_copies(matrix: FloatArray) -> FloatArray:
-            spread = np.einsum("ab,i...n->ai...bn", np.eye(self.copies), matrix)
-            return spread.reshape(*self.shape, *matrix.shape[1:-1], self.copies * matrix.shape[-1])
-
-        dofs = (local.dofs + self.block_size * np.arange(self.copies)[:, None]).ravel()
-        matrices = (
-            local.l2,
-            local.elliptic,
-            local.gradient,
-            np.moveaxis(local.polynomial_dofs, 1, 3),
-        )
-        l2, elliptic, gradient, transposed = (of_copies(matrix[0]) for matrix in matrices)
-        return CellProjectors(dofs, basis, l2, elliptic, gradient, np.moveaxis(transposed, -1, 0))
+        return cell_projectors(self, cell)
 
     @cached_property
     def reconstructions(self) -> tuple[Reconstruction, ...]:
@@ -185,13 +136,6 @@ class Space:
     def edge_dofs(self, edges: IntArray) -> IntArray:
         """The unknowns along each edge, from its lower vertex on: (sets, edges, unknowns)."""
         return self.in_each_set(self.element.layout.along_edges(self.mesh, edges))
-
-    def node_dofs(self, nodes: IntArray) -> IntArray:
-        return self.in_each_set(nodes) if self.shape else nodes
-
-    def edge_nodes(self, edges: IntArray) -> tuple[IntArray, FloatArray]:
-        nodes = self.element.layout.along_edges(self.mesh, edges)
-        return nodes, edge_points(self.mesh, edges, lobatto(self.order + 1)[0])
 
 
 class MixedSpace:
@@ -236,10 +180,12 @@ def space_of(element: Element, mesh: Mesh) -> Space:
         raise InputError(f"a {element.kind} space cannot be axisymmetric")
     batches = make_batches(mesh)
     models = list(dict.fromkeys(batch.model or batch for batch in batches))
-    made = dict(zip(models, in_threads(element.projectors, models), strict=True))
+    made: dict[Batch, Projectors] = dict(
+        zip(models, in_threads(element.projectors, models), strict=True)
+    )
     elements = (made[b.model].shared(len(b.cells)) if b.model else made.pop(b) for b in batches)
     if is_axisymmetric(mesh) and element.continuous:
-        elements = (_revolved(element, *pair) for pair in zip(batches, elements, strict=True))
+        elements = (revolved(element, *pair) for pair in zip(batches, elements, strict=True))
     return _numbered(element, mesh, batches, elements)
 
 
@@ -249,23 +195,6 @@ def _numbered(
     pairs = zip(batches, elements, strict=True)
     numbered = (local.numbered(*element.layout.of_cells(mesh, batch)) for batch, local in pairs)
     return Space(element, mesh, batches, tuple(numbered))
-
-
-def _revolved(element: Element, batch: Batch, local: Projectors) -> Projectors:
-    """The gradient projected with the weight x, so that polynomials stay exact about an axis.
-
-    By parts, ∫ x q ∇(v − Π⁰v) is ∮ x q (v − Π⁰v) n, since x q has degree k.
-    """
-    lower, count = local.basis.truncated(element.order - 1), element.order + 1
-    fractions = gauss(count)[0]
-    points = side_points(batch, fractions)
-    radii = 1 + points[0] / batch.centroids[0, :, None]
-    projected = local.basis.at(points).swapaxes(1, 2)[:, None] @ local.l2
-    rest = element.side_traces(batch, fractions) - projected
-    weights = rim_table(batch, lower, count) * radii[:, None, None]
-    lift = np.linalg.inv(radial_gram(batch, lower))[:, None] @ weights
-    own = local.basis.derivatives[:, None] @ local.l2[:, :, None]
-    return replace(local, gradient=own + lift[:, None] @ rest[:, :, None])
 
 
 def polynomials_of(space: Space, degree: int, shape: Shape = ()) -> Space:

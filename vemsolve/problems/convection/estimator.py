@@ -11,9 +11,10 @@ from vemsolve.forms.periodic import partners
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import times
+from vemsolve.spaces.edges import edge_points
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.quadrature import gauss
-from vemsolve.spaces.space import edge_points, polynomials_of
+from vemsolve.spaces.space import polynomials_of
 from vemsolve.spaces.symmetry import surfaces
 
 ETA = ("residual", "jump")

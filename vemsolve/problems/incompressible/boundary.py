@@ -31,7 +31,7 @@ from vemsolve.forms.conditions import (
     edges_of,
     resolve,
 )
-from vemsolve.forms.constraints import Constraints, constrain, discrete_fluxes, join
+from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Edge
 from vemsolve.forms.local import Local
 from vemsolve.forms.natural import flux_load
@@ -43,6 +43,7 @@ from vemsolve.problems.incompressible.forces import edge_forces, loaded_edges
 from vemsolve.problems.incompressible.slip import along_curves, wall_form
 from vemsolve.problems.incompressible.viscous import Viscous
 from vemsolve.spaces.field import Field
+from vemsolve.spaces.fluxes import discrete_fluxes
 from vemsolve.spaces.interpolation import constants
 from vemsolve.spaces.space import Space, polynomials_of
 from vemsolve.spaces.symmetry import axis_edges, surfaces, volumes

@@ -13,8 +13,8 @@ from scipy import sparse
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.conditions import Parts, Slip, edges_of
-from vemsolve.forms.constraints import CORNER_ANGLE
 from vemsolve.forms.context import Edge
+from vemsolve.forms.directions import CORNER_ANGLE
 from vemsolve.forms.frames import Constraints
 from vemsolve.forms.local import Local
 from vemsolve.forms.periodic import leaders

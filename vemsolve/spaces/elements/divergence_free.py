@@ -43,7 +43,8 @@ class DivergenceFree(Nodal):
 
         # Means of v · ∇ψ by parts: ∮ ψ v · n − ∫ ψ div v, where div v has degree k − 1.
         traces = self.side_traces(batch, gauss(order + 1)[0])
-        by_parts = (rim_table(batch, higher, order + 1)[:, :, 1:] @ traces).sum(axis=1)
+        rim = rim_table(batch, higher, order + 1)[:, :, 1:].swapaxes(1, 2)
+        by_parts = rim.reshape(cells, rim.shape[1], -1) @ traces.reshape(-1, count)
         by_parts[:, :sources, 2 * nodes : 2 * nodes + sources] = -np.linalg.inv(own)
         gradient_moments = potentials @ by_parts
         swirls = basis.truncated(order - 2).swirls()
@@ -56,7 +57,8 @@ class DivergenceFree(Nodal):
         as_scalar[:, :, nodes:] = lowest @ gradient_moments[:, None, :sources]
         as_scalar[:, :, nodes:, 2 * nodes + sources :] += swirls.transpose(0, 2, 3, 1)
         gradient = nodal_gradient(batch, basis, at_nodes)[:, None] @ as_scalar[:, :, None]
-        elliptic = np.stack([basis.fit_gradient(gradient[:, axis]) for axis in range(2)], axis=1)
+        both = basis.fit_gradient(np.concatenate([gradient[:, 0], gradient[:, 1]], axis=3))
+        elliptic = np.stack(np.split(both, 2, axis=2), axis=1)
         elliptic[:, :, 0] = as_scalar[:, :, nodes]
 
         # Π⁰v is the nearest polynomial to Π^∇v that has all the known moments.
