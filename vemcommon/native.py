@@ -17,7 +17,15 @@ import numpy as np
 
 logger = logging.getLogger(__name__)
 
-_FLAGS = ("-O2", "-ftree-vectorize", "-ffp-contract=fast", "-std=gnu11", "-shared", "-fPIC")
+_FLAGS = (
+    "-O2",
+    "-ftree-vectorize",
+    "-ffp-contract=fast",
+    "-std=gnu11",
+    "-shared",
+    "-fPIC",
+    "-fno-math-errno",
+)
 
 
 def kernel(source: Path, *definitions: str) -> ctypes.CDLL | None:

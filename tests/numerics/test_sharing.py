@@ -6,7 +6,7 @@ import vemsolve as vs
 from vemcommon import threads
 from vemsolve.forms import summation
 from vemsolve.forms.assembly import assemble_jacobian, assemble_residual
-from vemsolve.spaces import batches
+from vemsolve.spaces import batches, polynomials
 
 
 def scheme(trial, test, cell):
@@ -84,3 +84,14 @@ def test_every_element_can_be_shared(make, order, monkeypatch):
     plain = matrix()
     monkeypatch.setattr(batches, "LEAST_TRANSLATES", 3)
     assert abs(plain - matrix()).max() < 1e-11 * abs(plain).max()
+
+
+@pytest.mark.parametrize("kernels", ["0", "1"])
+def test_inverse_cholesky_factors_agree_with_lapack(kernels, monkeypatch):
+    monkeypatch.setenv("VEMSOLVE_KERNELS", kernels)
+    rng = np.random.default_rng(0)
+    for cells, size in rng.integers(1, [10, 30], (20, 2)):
+        rows = rng.random((cells, size, size))
+        gram = rows @ rows.swapaxes(1, 2) + np.eye(size)
+        expected = np.linalg.inv(np.linalg.cholesky(gram))
+        np.testing.assert_allclose(polynomials.inverse_cholesky(gram), expected, atol=1e-12)

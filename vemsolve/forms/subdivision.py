@@ -111,11 +111,12 @@ def _subdivide(
     kept_rows: list[IntArray] = []
     kept_patches = []
     for depth in range(MAX_DEPTH + 1):
-        areas = patch_jacobians(patches) @ np.full(4, 0.25)
-        widths = _widths(patches)
-        inside = _inset(patches, np.clip(resolution / widths, INSET, 0.25))
-        inside += batch.centroids[:, rows, None]
-        size, variation, *tails = _roughness(inside, batch.cells[rows], data)
+        # With the patches last, (2, 4, patches), each step is one long vector operation.
+        corners, jacobians = patches.swapaxes(1, 2).copy(), patch_jacobians(patches).T.copy()
+        areas, widths = jacobians.mean(axis=0), _widths(corners)
+        inside = _inset(corners, jacobians, np.clip(resolution / widths, INSET, 0.25))
+        inside += batch.centroids.take(rows, axis=1)[:, None]
+        size, variation, *tails = _roughness(inside.swapaxes(1, 2), batch.cells[rows], data)
         mass = settled_mass + [np.bincount(rows, part * areas, cells) for part in size]
         threshold = np.maximum(tolerance * variation, floor)
         negligible = SHARE_OF_CELL * tolerance * mass[:, rows]
@@ -146,21 +147,21 @@ def _subdivide(
     return whole + [Piece(index, rows[part], patches=patches[:, part, None]) for part in chunks]
 
 
-def _widths(patches: FloatArray) -> FloatArray:
-    along_x, along_y = np.roll(patches, -1, axis=2) - patches
+def _widths(corners: FloatArray) -> FloatArray:
+    along_x, along_y = corners[:, [1, 2, 3, 0]] - corners
     squares = along_x**2 + along_y**2
-    return np.sqrt(np.maximum(squares[:, :2], squares[:, 2:]).T)
+    return np.sqrt(np.maximum(squares[:2], squares[2:]))
 
 
-def _inset(patches: FloatArray, shares: FloatArray) -> FloatArray:
+def _inset(corners: FloatArray, jacobians: FloatArray, shares: FloatArray) -> FloatArray:
     """The patches, drawn in from their rims by a share (2, patches) in each direction."""
-    jacobians = patch_jacobians(patches)
-    flat = jacobians <= 1e-6 * jacobians.max(axis=1, keepdims=True)
+    flat = jacobians <= 1e-6 * jacobians.max(axis=0)
     for share, across in zip(shares, _ACROSS, strict=True):
-        patches = patches + share[:, None] * (patches[:, :, across] - patches)
+        corners = corners + share * (corners[:, across] - corners)
+    if not flat.any():
+        return corners
     # A repeated or straight corner has moved along the rim only.
-    inwards = patches.mean(axis=2, keepdims=True) - patches
-    return patches + shares.max(axis=0)[:, None] * flat * inwards
+    return corners + shares.max(axis=0) * flat * (corners.mean(axis=1, keepdims=True) - corners)
 
 
 def _halved(patches: FloatArray, halve: BoolArray) -> tuple[FloatArray, IntArray]:

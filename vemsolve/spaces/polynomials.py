@@ -8,12 +8,16 @@ constant 1 and is orthonormal for the mean over the cell.
 from dataclasses import dataclass
 from functools import cache
 from math import isqrt
+from pathlib import Path
 
 import numpy as np
 
+from vemcommon.native import call, kernel
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.spaces.batches import Batch
 from vemsolve.spaces.quadrature import patch_rule
+
+_KERNEL = Path(__file__).with_suffix(".c")
 
 
 def dimension(degree: int) -> int:
@@ -117,6 +121,10 @@ def orthonormalizer(rows: FloatArray) -> FloatArray:
 def inverse_cholesky(matrices: FloatArray) -> FloatArray:
     """The lower triangular C with C A Cᵀ = I, for many small positive definite A at once."""
     size = matrices.shape[1]
+    if library := kernel(_KERNEL):
+        roots, matrices = np.zeros(matrices.shape), np.ascontiguousarray(matrices, dtype=float)
+        call(library.inverse_cholesky, matrices, roots, np.empty((size, size, 4)), *roots.shape[:2])
+        return roots
     # With the cells last, each elimination step is a few long vector operations.
     work = matrices.transpose(1, 2, 0).copy()
     inverse = np.zeros_like(work)
