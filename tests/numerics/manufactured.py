@@ -79,9 +79,11 @@ def navier_stokes(u, p, viscosity=1, density=0, boundary=(), **method):
     return vs.NavierStokes(viscosity=data(viscosity), density=data(density), **given, **method)
 
 
-def brinkman(u, p, resistance=0, viscosity=1, boundary=()):
+def brinkman(u, p, resistance=0, viscosity=1, boundary=(), **method):
     given = _flow(u, p, -div(viscosity * grad(u)) + resistance * u + grad(p), boundary)
-    return vs.Brinkman(viscosity=data(viscosity), inverse_permeability=data(resistance), **given)
+    return vs.Brinkman(
+        viscosity=data(viscosity), inverse_permeability=data(resistance), **given, **method
+    )
 
 
 def electrokinetics(u, p, psi, density=0, field=(0, -1), **method):

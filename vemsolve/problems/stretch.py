@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray
 from vemsolve.forms.context import Cell
 from vemsolve.forms.terms import Tensor, square
@@ -19,6 +20,7 @@ MOSTLY, AT_MOST = 2.5, 8.0
 class Stretch:
     """Each cell as the rectangle that has the same inertia."""
 
+    mesh: Mesh
     frames: FloatArray  # (2, 2, cells): maps that rectangle to a square of side 1
     roundness: FloatArray  # 1 for a round cell, 0 for a thin one
     sizes: FloatArray  # the diameter of a round cell, and of the square that fits in a thin one
@@ -36,7 +38,7 @@ class Stretch:
             roundness[:] = 1
         diameters = space.mesh.diameters
         narrow = np.minimum(np.sqrt(2) / inverse_widths, diameters)
-        return cls(frames, roundness, diameters**roundness * narrow ** (1 - roundness))
+        return cls(space.mesh, frames, roundness, diameters**roundness * narrow ** (1 - roundness))
 
     def round(self, cell: Cell) -> Tensor:
         return cell.constant(self.roundness) if self.roundness.min() < 1 else 1.0

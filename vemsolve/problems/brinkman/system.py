@@ -1,18 +1,21 @@
 """Brinkman flow on one mesh."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vemsolve.data import FloatArray, is_constant, is_zero
+from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Region, Terms, assemble_residual, assemble_vector, extremes
 from vemsolve.forms.constraints import Constraints
 from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor
 from vemsolve.problems.diffusion import isotropic_part
 from vemsolve.problems.incompressible.boundary import FlowBoundary
+from vemsolve.problems.incompressible.gaps import Gaps
 from vemsolve.problems.incompressible.pollution import unresolved, warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
 from vemsolve.problems.stretch import Stretch
@@ -21,7 +24,7 @@ from vemsolve.spaces.field import AnyField, Field
 from vemsolve.spaces.space import MixedSpace, Space
 
 # About this share of a load that the projection misses comes back as viscous stress.
-STIRRING = 0.3
+STIRRING = 0.1
 
 
 class BrinkmanSystem(System):
@@ -32,6 +35,7 @@ class BrinkmanSystem(System):
         velocity, pressure = spaces["velocity"], spaces["pressure"]
         self.flow_space = MixedSpace(velocity, pressure)
         self.boundary: FlowBoundary = problem.flow_boundary(velocity, pressure)
+        self._gaps = Gaps(Stretch.of(velocity), problem.viscosity, problem.stabilization)
         resistance = extremes(
             lambda cell: isotropic_part(cell.at(problem.inverse_permeability)), velocity
         )
@@ -42,7 +46,12 @@ class BrinkmanSystem(System):
         return self.boundary.constraints
 
     def terms(self, load_factor: float = 1.0) -> Terms:
-        return [*super().terms(load_factor), self.boundary.slip_term()]
+        return [(self._form, None), self.boundary.slip_term()]
+
+    def _form(self, u: Sequence[Argument], v: Sequence[Argument], cell: Cell) -> Local:
+        velocities = zip(u[::2], v[::2], strict=True)
+        gaps = (self._gaps.stabilization(y, w, cell) for y, w in velocities)
+        return sum(gaps, self.problem.weak_form(u, v, cell))
 
     @cached_property
     def sources(self) -> FloatArray:
@@ -64,7 +73,7 @@ class BrinkmanSystem(System):
 
     def interior_residual(self, state: FloatArray, cells: Region) -> FloatArray:
         """The residual at the unknowns that only these cells hold, without any boundary term."""
-        terms = [(self.problem.weak_form, cells)]
+        terms = [(self._form, cells)]
         return assemble_residual(terms, self.space, state) - self.sources
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
@@ -83,10 +92,9 @@ class BrinkmanSystem(System):
         source = problem.source_of("velocity")
         if problem.drag.robust or is_constant(source):
             return
-        stretch = Stretch.of(velocity.space)
 
         def sizes(cell: Cell) -> tuple[Tensor, Tensor]:
-            length = stretch.size(cell) / (2 * order)
+            length = self._gaps.stretch.size(cell) / (2 * order)
             mu = cell.at(problem.viscosity) + problem.drag.weakest(cell) * length**2
             return cell.mean(mu), (STIRRING * length) ** 2 * unresolved(
                 cell.at(source), cell, order

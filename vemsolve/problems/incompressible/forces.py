@@ -6,7 +6,7 @@ from vemsolve.data import FloatArray, IntArray
 from vemsolve.forms.assembly import integrate_sides
 from vemsolve.forms.conditions import Flux, Parts, Periodic, Value, edges_of
 from vemsolve.forms.context import Edge
-from vemsolve.forms.periodic import leaders
+from vemsolve.forms.periodic import leaders, partners
 from vemsolve.forms.terms import Tensor
 from vemsolve.problems.incompressible.viscous import Viscous
 from vemsolve.problems.solution import on_all_edges
@@ -41,6 +41,11 @@ def edge_forces(
     sides = np.zeros((4, *corners.shape))
     sides[:, corners >= 0] = integrate_sides(tractions, space, corners[corners >= 0])
     estimate, omitted = sides.sum(axis=2).reshape(2, 2, -1)
+    for condition, _ in parts:
+        if isinstance(condition, Periodic):
+            here, there = np.searchsorted(edges, partners(mesh, condition))
+            through = (estimate[:, here] - estimate[:, there]) / 2
+            estimate[:, here], estimate[:, there] = through, -through
 
     nodal, (fractions, weights) = space.edge_dofs(edges), lobatto(space.order + 1)
     weights = weights * sweep(mesh, edge_points(mesh, edges, fractions)[0])

@@ -13,7 +13,7 @@ from vemsolve.spaces.field import Field
 # A divergence or a stray flow of this share of the velocity's gradient earns a warning.
 POLLUTED = 0.5
 # Against the pressure, smaller stresses are round-off.
-ROUND_OFF = 1e-8
+ROUND_OFF = 1e-11
 
 REMEDY = (
     "set method.space to divergence-free, refine the mesh, or take any hydrostatic part out of "
@@ -35,14 +35,12 @@ def warn_of_pollution(
         return [mu * square(u.div), stray / mu, mu * flow, square(cell.known(pressure).value) / mu]
 
     spurious, stirred, flow, level = np.sqrt(integrate(energies, velocity.space).sum(axis=1))
-    if flow <= ROUND_OFF * level:
-        return
-    if spurious > POLLUTED * flow:
+    if spurious > max(POLLUTED * flow, 1e3 * ROUND_OFF * level):
         warn(
             f"the divergence is {spurious / flow:.0%} of the velocity's gradient, so the "
             f"pressure pollutes the velocity: {REMEDY}"
         )
-    elif stirred > POLLUTED * flow:
+    elif stirred > POLLUTED * flow > ROUND_OFF * level:
         warn(
             "the load is mostly a gradient, so the pressure pollutes the velocity, perhaps by as "
             f"much as the flow itself: {REMEDY}"

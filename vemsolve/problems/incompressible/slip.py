@@ -66,7 +66,7 @@ def along_curves(space: Space, parts: Parts, constraints: Constraints) -> Constr
         smooth = units > 2 * np.cos(CORNER_ANGLE / 2)
         bends *= smooth
         fractions = lobatto(space.order + 1)[0]
-        curve = normals[:, None] * np.exp(1j * bends @ [1 - fractions, fractions])
+        curve = normals[:, None] * (np.exp(1j * bends) @ [1 - fractions, fractions])
         angles = turn(curve, held)
         angles[:, ends] *= smooth
     if not angles.any():

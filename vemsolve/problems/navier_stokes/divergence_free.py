@@ -31,4 +31,5 @@ class DivergenceFreeFlow(Scheme):
             momentum_squared = cell.mean(square(cell.at(self.density) * u.value))
             upwind = self.stretch.size(cell) / (2 * self.space.order)
             weight = np.sqrt(weight**2 + momentum_squared * upwind**2)
-        return cell.integral(integrand) + cell.stabilization(u, v, weight, recipe=self.recipe)
+        stabilization = cell.stabilization(u, v, weight, recipe=self.recipe)
+        return cell.integral(integrand) + stabilization + self.gaps.stabilization(u, v, cell)

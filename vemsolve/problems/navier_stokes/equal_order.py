@@ -17,8 +17,9 @@ from vemsolve.spaces.field import Field
 
 # Up to this cell Reynolds number b_h and L_1,h are exactly the paper's.
 VISCOUS_REYNOLDS = 2.0
-# About this share of a pressure that the space cannot hold comes back as viscous stress.
-STIRRING = 0.3
+# About k times this share of a pressure that the space cannot hold comes back as viscous stress,
+# as measured on fluids at rest.
+STIRRING = 0.15
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class EqualOrderFlow(Scheme):
         return (
             cell.integral(self.viscous.power(u, v, cell))  # a_V,h
             + cell.stabilization(u, v, mu + weights.artificial, recipe=self.recipe)
+            + self.gaps.stabilization(u, v, cell)
             - self.b_h(v, p, cell, weights)
             + self.b_h(u, q, cell, weights)
             + cell.integral(imbalance @ v.value)
@@ -128,4 +130,4 @@ class EqualOrderFlow(Scheme):
         beyond = cell.mean(unresolved(load, cell, order - 1)) * (size / (2 * order)) ** 2
         whole = cell.mean(square(load)) * size**2
         top = clip(cell.mean(unresolved(p.value, cell, order - 1)), 0, whole)
-        return mu, STIRRING**2 * (beyond + weights.viscous**2 * top)
+        return mu, (STIRRING * order) ** 2 * (beyond + weights.viscous**2 * top)

@@ -9,6 +9,7 @@ from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.stabilization import Recipe
 from vemsolve.forms.terms import Tensor
+from vemsolve.problems.incompressible.gaps import Gaps
 from vemsolve.problems.incompressible.viscous import Viscous
 from vemsolve.problems.stretch import Stretch
 from vemsolve.spaces.space import Space
@@ -20,6 +21,7 @@ Pair = tuple[Argument, Argument]
 class Scheme(ABC):
     space: Space  # of the velocity
     stretch: Stretch
+    gaps: Gaps
     viscous: Viscous
     density: Data
     recipe: Recipe

@@ -19,6 +19,7 @@ from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import Tensor
 from vemsolve.problems.incompressible.boundary import FlowBoundary
 from vemsolve.problems.incompressible.chambers import PartedSpace
+from vemsolve.problems.incompressible.gaps import Gaps
 from vemsolve.problems.incompressible.pollution import warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
 from vemsolve.problems.navier_stokes.divergence_free import DivergenceFreeFlow
@@ -49,9 +50,11 @@ class FlowSystem(System):
 
     def _scheme(self) -> Scheme:
         problem, space = self.problem, self.spaces["velocity"]
+        stretch = Stretch.of(space)
         shared = {
             "space": space,
-            "stretch": Stretch.of(space),
+            "stretch": stretch,
+            "gaps": Gaps(stretch, problem.viscosity, problem.stabilization),
             "viscous": problem.viscous,
             "density": problem.density,
             "recipe": problem.stabilization,
