@@ -43,4 +43,4 @@ def is_error(name: str) -> bool:
 def error_words(name: str) -> str:
     """An error's field and norm: "adjoint pressure L²" for adjoint_pressure_l2."""
     field, _, norm = name.rpartition("_")
-    return f"{field.replace('_', ' ')} {_NORMS[norm]}"
+    return f"{field.replace('_', ' ')} {_NORMS.get(norm, norm)}"

@@ -12,6 +12,7 @@ import pytest
 
 import vemsolve.cli
 from vemcommon.errors import InputError
+from workflow.figures.convergence import draw_convergence
 from workflow.planning.plan import make_plan
 from workflow.report.jobs import report_jobs
 from workflow.scripts import claims
@@ -76,3 +77,20 @@ def test_the_examples_own_command(example):
     assert done.returncode == 0, done.stderr
     assert verdicts("results/claims.csv") == verdicts("paper/verdicts.csv")
     assert "--config" in Path("results/report.html").read_text("utf-8")
+
+
+def test_a_plugins_own_norm_is_an_error_like_ours(example, edit, build):
+    edit(example / "elasticity.py", "(2,), ", '(2,), norms=["l2", "h1", "strain"], ')
+    with (example / "elasticity.py").open("a") as stream:
+        stream.write("""
+    def norms(self, solution, field):
+        strain = lambda cell, value, grad: vs.inner(grad + grad.T, grad + grad.T) / 4
+        return super().norms(solution, field) | {"strain": strain}
+""")
+    edit(example / "paper/paper.yaml", "[50, 200, 800]", "[20, 80]")
+    edit(example / "paper/paper.yaml", "displacement_l2, displacement_h1", "displacement_strain")
+    plot = "table1_convergence"
+    results, tasks = build("paper", "cantilever", [plot], plugins="elasticity.py")
+    assert "| displacement strain | rate |" in (results / "tables/table1.md").read_text("utf-8")
+    [panel] = draw_convergence(tasks[plot]).axes
+    assert "strain" in panel.get_title()

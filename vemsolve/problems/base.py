@@ -120,7 +120,8 @@ class Problem:
 
     def norms(self, solution: Solution, field: str) -> Mapping[str, Norm]:
         """The norms of a field's error: for each name, `squared(cell, value, gradient)`."""
-        return {name: STANDARD_NORMS[name] for name in self.fields[field].norms}
+        named = self.fields[field].norms
+        return {name: STANDARD_NORMS[name] for name in named if name in STANDARD_NORMS}
 
     def solve(self, mesh: Mesh, order: int = 2, start: Solution | None = None) -> Solution:
         """Solve on a mesh.

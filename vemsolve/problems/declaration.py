@@ -33,7 +33,8 @@ class Unknown:
             By default a value, `flux` and `transfer`, and for a vector `component`, which
             is written `[a, null]`.
         source: Whether its equation has a right-hand side that `source` can give.
-        norms: The errors that are measured against `exact`, of `l2` and `h1`.
+        norms: The errors that are measured against `exact`: `l2`, `h1`, or one that the
+            problem's `norms` adds, so that a paper's tables and plots take it for an error.
         l2_gain: By how much the L² error's rate passes the order, for the slopes in plots.
         solenoidal: Whether an exact field is refused unless it is divergence-free.
         peaked: Whether it is often singular at corners, so that pictures cut off its peaks.

@@ -1,4 +1,4 @@
-"""A sketch of a domain with its boundary conditions and its transport field."""
+"""A sketch of a domain with its boundary conditions and the vector fields among its parameters."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from meshgen.storage import read
 from vemsolve.cases.case import BoundaryEntry
 from vemsolve.cases.load import load_case
 from vemsolve.data import Data, evaluate, is_constant
+from vemsolve.problems.declaration import parameters_of
 from workflow.figures.scene import Scene
 
 # A condition holds edge by edge, so a coarse mesh would misplace the points where it changes.
@@ -30,7 +31,9 @@ def draw_conditions(ax: Axes, scene: Scene) -> None:
         edges = mesh.edges[mesh.boundary_edges[texts[mesh.boundary_edges] == text]]
         style = {"color": f"C{index}", "linewidth": 2.5, "capstyle": "round", "label": text}
         ax.add_collection(LineCollection(list(mesh.vertices[edges]), **style))
-    _draw_transport(ax, coarse, case.parameters.get("transport", 0.0))
+    for name, parameter in parameters_of(case.definition).items():
+        if parameter.shapes == ((2,),) and case.parameters.get(name) is not None:
+            _draw_arrows(ax, coarse, case.parameters[name], scene.symbol(name))
     ax.set_aspect("equal")
     ax.margins(0.04)
     ax.autoscale_view()
@@ -40,19 +43,19 @@ def draw_conditions(ax: Axes, scene: Scene) -> None:
 
 
 def _text(entry: BoundaryEntry, symbol: str) -> str:
-    if entry.kind in ("slip", "outflow"):
+    if not entry.arguments:
         return entry.kind
-    subject = symbol if entry.kind == "value" else "flux"
+    subject = symbol if entry.kind == "value" else entry.kind
     if not is_constant(entry.data):
         return f"{subject} given"
     return f"{subject} = " + ", ".join(f"{value:g}" for value in np.ravel(np.array(entry.data)))
 
 
-def _draw_transport(ax: Axes, mesh: Mesh, transport: Data) -> None:
+def _draw_arrows(ax: Axes, mesh: Mesh, data: Data, label: str) -> None:
     axes = np.linspace(mesh.vertices.min(axis=0), mesh.vertices.max(axis=0), 9)[1::2].T
     points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     points = points[mesh.locate(points) >= 0]
-    vectors = evaluate(transport, *points.T)
+    vectors = evaluate(data, *points.T)
     if vectors.any():
         scale = np.hypot(*vectors).max() * 10 / mesh.diameter
         ax.quiver(
@@ -72,5 +75,5 @@ def _draw_transport(ax: Axes, mesh: Mesh, transport: Data) -> None:
             marker=r"$\rightarrow$",
             markersize=12,
             color="0.3",
-            label=r"$\beta$",
+            label=label,
         )

@@ -13,14 +13,14 @@ from vemsolve.output.curves import mark_slope
 from vemsolve.output.datasets import error_label, expected_rate
 from vemsolve.output.style import COLORS, MARKERS, new_figure, plain
 from workflow.figures.axes import tidy_log_axes
-from workflow.labels import SOLVERS, Label, is_error, number
+from workflow.labels import SOLVERS, Label, number
 from workflow.records import Record, read_records
 
 
 def draw_convergence(task: Mapping[str, Any]) -> Figure:
     """A column for each error and a row for each order; a colour for each series."""
     labels, records = [Label(**label) for label in task["labels"]], read_records(task["records"])
-    errors = [name for name in task["columns"] if is_error(name)]
+    errors = task["errors"]
     orders = list(dict.fromkeys(label.order for label in labels))
     figure, axes = new_figure(len(errors), len(orders), aspect=0.8 if len(errors) < 3 else 1.1)
     for ax, (order, error) in zip(axes, ((k, e) for k in orders for e in errors), strict=True):

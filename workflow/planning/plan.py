@@ -177,7 +177,7 @@ class _PaperPlanner:
         return f"{item_label(item)} of {paper}" if paper else self.paper.items[item].label
 
     def convergence(self, item: Item, table: TableSpec) -> Job:
-        task = self.layout(table)
+        task = self.layout(table) | {"errors": item.errors}
         task["printed"] = self.paper.items[table.compare_with or item.parent].printed
         modules = "workflow.scripts.figure", MODULES["convergence"]
         return self.reading(self.rows(item, table), task, *modules)

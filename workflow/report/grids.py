@@ -8,7 +8,7 @@ from typing import Any
 from markupsafe import escape
 
 from vemsolve.output.tables import Table
-from workflow.labels import is_error, number
+from workflow.labels import number
 from workflow.report.formulas import mathml
 from workflow.spec.items import Item
 from workflow.tables import numeric_table, text_table
@@ -57,7 +57,7 @@ def table_grid(
         (heading, list(_compared(name, cells, rates, runs, printed, evidence, flags)))
         if name in item.printed[0] and name not in _SETTINGS
         else (heading, [("", [Box(text, "" if name else "name") for text in cells])])
-        for name, heading, cells, rates in _columns(table, task)
+        for name, heading, cells, rates in _columns(table, task, item.errors)
     ]
     head = [
         [Box(heading, "group" * (len(parts) > 1), len(parts)) for heading, parts in columns],
@@ -82,10 +82,10 @@ def _plain(table: Table, style: str) -> Grid:
 
 
 def _columns(
-    table: Table, task: Mapping[str, Any]
+    table: Table, task: Mapping[str, Any], errors: Collection[str]
 ) -> Iterator[tuple[str, str, Sequence[str], Sequence[str]]]:
     """Each column's variable, heading, texts and rates; the leading titles have no variable."""
-    rated = [is_error(name) and task["kind"] == "convergence" for name in task["columns"]]
+    rated = [name in errors and task["kind"] == "convergence" for name in task["columns"]]
     columns = iter(zip(*_texts(table), strict=True))
     leading = len(table.header) - len(rated) - sum(rated)
     for name, has_rate in zip(

@@ -32,6 +32,7 @@ class Item:
     runs: tuple[str, ...]
     parent: str = ""
     printed: Rows = field(default_factory=list)
+    errors: tuple[str, ...] = ()  # those of a table's columns that hold errors
 
     @property
     def in_paper(self) -> bool:
@@ -106,9 +107,12 @@ def _table_items(
     printers = [key for key, other in manifest.tables.items() if other.printed and other.series]
     if table.compare_with is not None and table.compare_with not in printers:
         raise unknown("table with printed values", table.compare_with, printers)
-    item = replace(_item(name, table, rows, manifest), printed=printed)
+    fields = [pair for run in rows for pair in runs[run].case.fields.items()]
+    declared = {f"{key}_{norm}" for key, own in fields for norm in own.norms}
+    errors = tuple(key for key in table.columns if key in declared or is_error(key))
+    item = replace(_item(name, table, rows, manifest), printed=printed, errors=errors)
     yield item
-    if any(map(is_error, table.columns)):
+    if errors:
         abscissa = "the unknowns" if table.kind == "comparison" else "h"
         caption = f"The errors of the table against {abscissa}"
         caption += ", with the printed values." if printed or table.compare_with else "."

@@ -10,9 +10,8 @@ import xarray as xr
 
 from vemcommon.errors import InputError, unknown
 from vemsolve.data import FloatArray
-from workflow.labels import is_error, number
+from workflow.labels import number
 from workflow.spec.items import Item
-from workflow.spec.manifest import TableSpec
 from workflow.spec.paper import Paper
 from workflow.verdicts.claims import Regime, Take
 
@@ -49,7 +48,7 @@ def entries(item: Item, column: str) -> Iterator[Entry]:
 
 
 def error_columns(item: Item) -> list[str]:
-    return [*filter(is_error, item.spec.columns)] if isinstance(item.spec, TableSpec) else []
+    return list(item.errors)
 
 
 @dataclass(frozen=True)

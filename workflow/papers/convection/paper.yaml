@@ -9,6 +9,7 @@ symbols:
   exact_solution: 'y'
   error: '\|y - y_h\|_{\mathrm{supg}}'
   estimate: '\eta_h'
+  transport: '\beta'
 
 choices:
   constants: >-
