@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from vemsolve.cases.load import load_case
     from vemsolve.data import Exact
     from vemsolve.drivers.adaptivity import Adaptivity, adapt
+    from vemsolve.drivers.stepping import march
     from vemsolve.errors import InputError, SolveError
     from vemsolve.forms.assembly import assemble_matrix, assemble_vector, integrate
     from vemsolve.forms.conditions import (
@@ -103,6 +104,7 @@ __all__ = [
     "load_dataset",
     "load_solution",
     "nonconforming_space",
+    "march",
     "parameter",
     "plot",
     "point_load",

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from inspect import Parameter, signature
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -83,6 +84,31 @@ def _needs_mesh(data: Data) -> bool:
     if isinstance(data, list | tuple):
         return any(map(_needs_mesh, data))
     return isinstance(data, MeshData)
+
+
+def at_time(data: Any, t: float) -> Any:
+    """The data at this time; the very same data if they do not depend on it.
+
+    Those do that are functions of x, y and t, or whose own method `at_time` changes them.
+    """
+    given = unchecked(data)
+    if hasattr(given, "at_time"):
+        now = given.at_time(t)
+    elif isinstance(given, list | tuple):
+        entries = [at_time(entry, t) for entry in given]
+        now = given if all(a is b for a, b in zip(entries, given, strict=True)) else entries
+    else:
+        now = (lambda x, y: given(x, y, t)) if _takes_time(given) else given
+    return data if now is given else now
+
+
+def _takes_time(data: Any) -> bool:
+    try:
+        arguments = signature(data).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    by_position = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+    return sum(own.kind in by_position and own.default is own.empty for own in arguments) == 3
 
 
 def is_constant(data: Data) -> bool:

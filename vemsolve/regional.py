@@ -14,6 +14,7 @@ from vemsolve.data import (
     IntArray,
     MeshData,
     Shape,
+    at_time,
     bound_to,
     evaluate,
     is_constant,
@@ -31,6 +32,11 @@ class ByRegion(MeshData):
 
     regions: Mapping[str, Data]
     default: "Data | None" = None
+
+    def at_time(self, t: float) -> "ByRegion":
+        data = [*self.regions.values(), self.default]
+        now = at_time(data, t)
+        return self if now is data else ByRegion(dict(zip(self.regions, now, strict=False)), now[-1])
 
     def _on(self, mesh: Mesh) -> Data:
         choice = np.full(mesh.n_cells, len(self.regions))

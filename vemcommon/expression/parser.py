@@ -9,7 +9,7 @@ from vemcommon.errors import InputError, unknown
 from vemcommon.expression.calculus import derivative
 from vemcommon.expression.operations import ONE_ARGUMENT
 from vemcommon.expression.tokens import KEYWORDS, Token, tokenize
-from vemcommon.expression.tree import Node, X, Y, apply, clip, in_order, number
+from vemcommon.expression.tree import Node, T, X, Y, apply, clip, in_order, number
 
 MAX_LENGTH = 50_000
 MAX_DEPTH = 100
@@ -173,6 +173,8 @@ class _Parser:
         value = _VALUES.get(name) or self.names.get(name)
         if value is None:
             called = self.next.text == "("
+            if name == "t" and not called:
+                raise self.refusal("unknown name 't': only a case with `time` has a time", token)
             kind, known = ("function", _FUNCTIONS) if called else ("name", {*_VALUES, *self.names})
             raise self.refusal(str(unknown(kind, name[:40], sorted(known))), token)
         return value
@@ -190,7 +192,8 @@ class _Parser:
             cause = f"{token.text} takes {count} argument{'s' * (count > 1)}, not {len(arguments)}"
             raise self.refusal(cause + self.comma_hint(), token)
         if function == "diff":
-            if arguments[1] not in (X, Y):
-                raise self.refusal("the second argument of diff must be x or y", token)
+            if arguments[1] not in (X, Y, T):
+                allowed = "x, y or t" if self.names.get("t") == T else "x or y"
+                raise self.refusal(f"the second argument of diff must be {allowed}", token)
             return self.differentiate(*arguments)
         return clip(*arguments) if function == "clip" else apply(function, *arguments)

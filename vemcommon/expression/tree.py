@@ -30,7 +30,7 @@ def _function(name: str) -> Callable[[Node], Node]:
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """An operation on other nodes, a coordinate ("x", "y") or a "number"."""
+    """An operation on other nodes, a variable ("x", "y", "t") or a "number"."""
 
     operation: str = field(compare=False)
     operands: tuple[Node, ...] = field(default=(), compare=False, repr=False)
@@ -66,7 +66,7 @@ def as_node(value: Node | float) -> Node:
     return value if isinstance(value, Node) else number(value)
 
 
-X, Y, ZERO, ONE = Node("x"), Node("y"), number(0), number(1)
+X, Y, T, ZERO, ONE = Node("x"), Node("y"), Node("t"), number(0), number(1)
 
 
 def apply(operation: str, *arguments: Node | float) -> Node:

@@ -12,6 +12,7 @@ from vemsolve.cases.document import Places
 from vemsolve.cases.overrides import KEPT_WITH_ANY_MESH
 from vemsolve.cases.schema import Average, MeshSpec, Study
 from vemsolve.data import Data, Exact
+from vemsolve.drivers.step_control import Schedule
 from vemsolve.problems.base import Problem
 from vemsolve.problems.declaration import Unknown
 from vemsolve.problems.registry import Plugin
@@ -38,6 +39,13 @@ class Segment:
     points: int
 
 
+@dataclass(frozen=True)
+class Timing:
+    schedule: Schedule
+    snapshots: int
+    animation: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Case:
     """What `load_case` returns. `source` and `parameters` include what `exact` implies."""
@@ -61,6 +69,8 @@ class Case:
     # For each key of the problem's `READINGS`, each name's edges and field.
     readings: Mapping[str, Mapping[str, tuple[Boundary, str | None]]] = field(repr=False)
     averages: Mapping[str, Mapping[str, Average]] = field(repr=False)  # integrals and means
+    time: Timing | None = field(repr=False)
+    initial: Mapping[str, Data] = field(repr=False)
     adapt: Mapping[str, Any] | None = field(repr=False)
     study: Study | None = field(repr=False)
     sweep: Mapping[str, list[Any]] = field(repr=False)  # the dotted keys of the study

@@ -11,7 +11,7 @@ from meshgen.mesh import Mesh
 from vemcommon.expression import Expression
 from vemcommon.expression.parser import RESERVED, parse_formula
 from vemcommon.expression.tokens import NAME, names_in
-from vemcommon.expression.tree import Node, number
+from vemcommon.expression.tree import Node, T, number
 from vemsolve.cases.document import Key, Places
 from vemsolve.cases.values import Written
 from vemsolve.data import Data, MeshData
@@ -44,9 +44,15 @@ class FromFile(MeshData):
 
 
 def read_names(
-    constants: Mapping[str, Written], parameters: Mapping[str, Written], places: Places
+    constants: Mapping[str, Written],
+    parameters: Mapping[str, Written],
+    places: Places,
+    in_time: bool = False,
 ) -> dict[str, Node]:
-    """The constants and scalar parameters, which may use one another in any order."""
+    """The constants and scalar parameters, which may use one another in any order.
+
+    In time there is also `t`, unless one of them has that name.
+    """
     for name in constants:
         if not re.fullmatch(NAME, name) or names_in(name) != {name}:
             raise places.refusal(("constants", name), "a name is made of letters, digits and _")
@@ -64,7 +70,7 @@ def read_names(
         circle = error.args[1][::-1]
         raise places.refusal(keys[circle[0]], f"defined by itself: {' → '.join(circle)}") from None
     # Names still to be read are listed too, so that a misspelling can be matched against them.
-    names = dict.fromkeys(written, number(0))
+    names = ({"t": T} if in_time else {}) | dict.fromkeys(written, number(0))
     for name in order:
         names[name] = read_formula(written[name], names, places, keys[name])
     return names

@@ -1,5 +1,6 @@
 """Reading a case file."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field
 from os import PathLike, fspath
@@ -12,7 +13,7 @@ from vemcommon.errors import unknown
 from vemcommon.expression.tree import Node
 from vemcommon.files import read_text
 from vemsolve.cases.boundaries import Boundary, read_boundary
-from vemsolve.cases.case import BoundaryEntry, Case, Point, Segment
+from vemsolve.cases.case import BoundaryEntry, Case, Point, Segment, Timing
 from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.formulas import Formula, FromFile, as_data, leaves, read_formula, read_names
 from vemsolve.cases.keys import CheckedFile, case_file
@@ -22,6 +23,7 @@ from vemsolve.cases.overrides import with_overrides
 from vemsolve.cases.schema import Average
 from vemsolve.cases.values import Written
 from vemsolve.data import Data, Exact
+from vemsolve.drivers.step_control import FEWEST_CHOSEN, Schedule
 from vemsolve.problems.declaration import Parameter, Unknown, parameters_of
 from vemsolve.problems.registry import Plugin
 
@@ -68,7 +70,7 @@ def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plug
     file, problem, fields = checked.keys, checked.problem, checked.fields
     declared = parameters_of(problem)
     written = _with_defaults(given(file.parameters), declared)
-    reader = _Reader(read_names(file.constants, written, places), places, folder)
+    reader = _Reader(read_names(file.constants, written, places, bool(file.time)), places, folder)
     formulas = Formulas(
         reader.parameters(written, declared, "parameters"),
         reader.formulas("source", given(file.source)),
@@ -109,6 +111,8 @@ def read_case(content: Any, places: Places, folder: Path, plugins: Sequence[Plug
         },
         readings={key: reader.readings(checked, key) for key in problem.READINGS},
         averages={key: reader.averages(checked, key) for key in ("integrals", "means")},
+        time=reader.timing(checked),
+        initial=as_data(reader.formulas("initial", given(file.initial))),
         adapt=None if file.adapt is None else given(file.adapt),
         study=file.study,
         sweep=checked.sweep,
@@ -172,8 +176,28 @@ class _Reader:
     def point(self, value: Written, *key: str | int) -> Point:
         point = as_data(self.formula(value, *key))
         if callable(point):
-            raise self.places.refusal(key, "a point cannot depend on x or y")
+            raise self.places.refusal(key, "a point cannot depend on x or y, nor on t")
         return point
+
+    def timing(self, checked: CheckedFile) -> Timing | None:
+        time = checked.keys.time
+        if time is None:
+            if given(checked.keys.initial):
+                raise self.places.refusal(("initial",), "initial values go with `time`")
+            return None
+        if checked.keys.adapt is not None:
+            raise self.places.refusal(("adapt",), "a case with `time` cannot adapt its mesh")
+        written = time.model_dump(include={"end", "step", "tolerance"}, exclude_none=True)
+        numbers = as_data(self.formulas("time", written))
+        for key in (key for key in numbers if callable(numbers[key])):
+            raise self.places.refusal(("time", key), "this number cannot depend on x, y or t")
+        with self.places.at("time"):
+            checked.problem.check_time()
+            schedule = Schedule(**numbers)
+        if schedule.step is None:  # so that the snapshots are evenly spaced
+            count = time.snapshots * math.ceil(FEWEST_CHOSEN / time.snapshots)
+            schedule = Schedule(**numbers, step=schedule.end / count)
+        return Timing(schedule, time.snapshots, time.animation)
 
     def field_name(self, name: str | None, fields: Mapping[str, Unknown], *key: str) -> Any:
         if name is not None and name not in fields:

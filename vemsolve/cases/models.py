@@ -78,6 +78,10 @@ def _case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[C
             _section(f"{name}Exact", data) | None,
             Field(default=None, description="Gives loads, Dirichlet data and errors."),
         ),
+        "initial": (
+            _section(f"{name}Initial", data) | None,
+            Field(default=None, description="The fields at t = 0; by default `exact`, or 0."),
+        ),
         "boundary": (
             list[_section(f"{name}Boundary", entry)],  # type: ignore[misc]
             Field(default=[], max_length=1000, description="A later entry wins."),

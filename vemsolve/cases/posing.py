@@ -7,7 +7,7 @@ from vemcommon.errors import InputError
 from vemcommon.expression import Expression
 from vemcommon.expression.calculus import without_noise
 from vemsolve.cases.case import Case
-from vemsolve.data import Data, Exact, FloatArray, bound_to, evaluate
+from vemsolve.data import Data, Exact, FloatArray, at_time, bound_to, evaluate
 from vemsolve.forms.conditions import Condition
 from vemsolve.problems.base import Problem
 from vemsolve.spaces.symmetry import is_axisymmetric
@@ -28,15 +28,18 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
         conditions = [kind(where, **entry.arguments) for where in entry.region.selectors(mesh)]
         boundary.setdefault(entry.field, []).extend(conditions)
     points = _samples(mesh)
+    # No special time, at which the data might vanish.
+    t = 0.437 * case.time.schedule.end if case.time else 0.0
     for name, exact in case.exact.items():
         if fields[name].solenoidal and exact.gradient is not None:
             with case.places.at("exact", name):
-                _check_divergence(exact, mesh, *points)
+                now = Exact(at_time(exact.value, t), at_time(exact.gradient, t))
+                _check_divergence(now, mesh, *points)
     try:
         return case.definition(
             **case.parameters,
             **case.method,
-            source={name: _quietened(load, *points) for name, load in case.source.items()},
+            source={name: _quietened(load, t, *points) for name, load in case.source.items()},
             boundary=boundary,
             exact=case.exact,
             point_sources=case.point_sources,
@@ -66,14 +69,14 @@ def _samples(mesh: Mesh) -> FloatArray:
     return (np.array([0.23, 0.31, 0.46]) @ mesh.vertices[triangles]).T
 
 
-def _quietened(load: Data, x: FloatArray, y: FloatArray) -> Data:
+def _quietened(load: Data, t: float, x: FloatArray, y: FloatArray) -> Data:
     """The load of a harmonic function is rounding noise, which quadrature would try to resolve."""
     if not isinstance(load, Expression) or load.shape:
         return load
     quiet = Expression((without_noise(*load.components),))
-    values = quiet(x, y)
+    values, plain = (evaluate(at_time(own, t), x, y) for own in (quiet, load))
     # It costs several times as much to evaluate, so it serves only where there is noise.
-    return quiet if not values.any() or (values != load(x, y)).mean() > 0.01 else load
+    return quiet if not values.any() or (values != plain).mean() > 0.01 else load
 
 
 def _check_divergence(field: Exact, mesh: Mesh, x: FloatArray, y: FloatArray) -> None:

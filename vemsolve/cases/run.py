@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from inspect import signature
 from time import perf_counter
@@ -15,10 +15,13 @@ from vemcommon.errors import InputError
 from vemcommon.files import provenance
 from vemcommon.warning import collected_warnings
 from vemsolve.cases.case import Case
+from vemsolve.cases.course import follow
 from vemsolve.cases.meshes import make_mesh, with_missing_names
 from vemsolve.cases.posing import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
+from vemsolve.cases.record import Record
 from vemsolve.drivers.adaptivity import Adaptivity, Estimable, adapt
+from vemsolve.errors import SolveError
 from vemsolve.problems.solution import Solution
 from vemsolve.spaces.symmetry import axisymmetric
 
@@ -29,28 +32,42 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Run:
-    """A solved case. `first` is the solution on the initial mesh of an adaptive run."""
+    """A solved case. `first` is the solution on the initial mesh of an adaptive run, and
+    `snapshots` are the times and fields that a run in time kept."""
 
     case: Case
     solution: Solution = field(repr=False)
     first: Solution | None = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
+    snapshots: Sequence[tuple[float, Solution]] = field(default=(), repr=False)
 
 
 def run_case(
-    case: Case, mesh: Mesh | None = None, floors: bool = False, start: Solution | None = None
+    case: Case,
+    mesh: Mesh | None = None,
+    floors: bool = False,
+    start: Solution | None = None,
+    record: Record | None = None,
 ) -> Run:
     """Solve a case on its own mesh or on the one given.
 
     `floors` adds the least possible errors, and a nonlinear solve begins at `start` if it fits.
+    A run in time keeps its snapshots in `record`. If it fails, the error's `result` has its steps.
     """
     with collected_warnings() as warnings:
-        run = _run(case, mesh, floors, start)
+        run, failure = _run(case, mesh, floors, start, record)
+    warnings += [f"the run ended early: {failure}"] * bool(failure)
     solution = replace(run.solution, warnings=warnings)
-    return replace(run, solution=solution, summary=run.summary | {"warnings": list(warnings)})
+    run = replace(run, solution=solution, summary=run.summary | {"warnings": list(warnings)})
+    if failure:
+        failure.result = run
+        raise failure
+    return run
 
 
-def _run(case: Case, mesh: Mesh | None, floors: bool, start: Solution | None) -> Run:
+def _run(
+    case: Case, mesh: Mesh | None, floors: bool, start: Solution | None, record: Record | None
+) -> tuple[Run, SolveError | None]:
     started = perf_counter()
     if mesh is None:
         _log.info("making the mesh")
@@ -72,7 +89,10 @@ def _run(case: Case, mesh: Mesh | None, floors: bool, start: Solution | None) ->
             adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**settings))
         # A problem that has a `solve` of its own need not take a start.
         warm = {"start": start} if "start" in signature(problem.solve).parameters else {}
-        solution = adaptive.last if adaptive else problem.solve(mesh, case.order, **warm)
+        if course := follow(case, problem, mesh, record) if case.time else None:
+            problem, solution = problem.at(course.t), course.last
+        else:
+            solution = adaptive.last if adaptive else problem.solve(mesh, case.order, **warm)
         if case.exact:
             _log.info("measuring the errors")
         errors = problem.errors(solution, relative=True) if case.exact else {}
@@ -88,10 +108,12 @@ def _run(case: Case, mesh: Mesh | None, floors: bool, start: Solution | None) ->
         "seconds": {**seconds, **solution.seconds},
         **({"stopped": adaptive.stopped, "history": adaptive.history} if adaptive else {}),
         **readings(case, solution),
+        **(course.summary if course else {}),
         "case": case.content,
         "provenance": provenance(),
     }
-    return Run(case, solution, adaptive.first if adaptive else None, _strict(summary))
+    run = Run(case, solution, adaptive.first if adaptive else None, _strict(summary))
+    return (replace(run, snapshots=course.snapshots), course.failure) if course else (run, None)
 
 
 def _description(case: Case, solution: Solution) -> dict[str, Any]:

@@ -98,6 +98,18 @@ class Adapt(Section):
     tolerance: NonNegative | None = None
 
 
+class Time(Section):
+    """A run from t = 0, in steps that are given or chosen. Data may then use t."""
+
+    end: Scalar
+    step: Scalar | None = Field(default=None, description="With a tolerance, the longest step.")
+    tolerance: Scalar | None = Field(default=None, description="The relative error of one step.")
+    snapshots: Annotated[int, Field(ge=1, le=10_000), Whole] = Field(
+        default=20, description="How often the fields are stored after t = 0."
+    )
+    animation: bool = Field(default=False, description="Also draw each field as a GIF.")
+
+
 class Study(Section):
     """What `vemsolve study` goes through. Any dotted key of the case can be listed too."""
 
@@ -147,5 +159,6 @@ class CaseFile(Section):
     lines: dict[str, Line] = Field(default={}, max_length=100)
     integrals: dict[str, Average] = Field(default={}, max_length=1000)
     means: dict[str, Average] = Field(default={}, max_length=1000)
+    time: Time | None = None
     adapt: Adapt | None = None
     study: Study | None = None

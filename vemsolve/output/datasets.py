@@ -51,8 +51,9 @@ def _keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def _row(summary: Summary) -> dict[str, Any]:
-    plain = ("order", "h", "h_max", "cells", "unknowns", "iterations", "stopped")
+    plain = ("order", "h", "h_max", "cells", "unknowns", "iterations", "stopped", "steps")
     row = {key: summary[key] for key in plain if key in summary}
+    row |= {"time_step": summary["step"]} if "step" in summary else {}
     for section, pattern in (
         ("errors", "{}"),
         ("floors", "{}_floor"),
@@ -89,13 +90,13 @@ def groups(dataset: xr.Dataset, by: Sequence[str]) -> dict[tuple[Any, ...], list
     return members
 
 
-def with_rates(dataset: xr.Dataset, by: Sequence[str] = ("order",)) -> xr.Dataset:
-    """Add `<error>_rate`: the rate since the previous run with the same labels `by`."""
+def with_rates(dataset: xr.Dataset, by: Sequence[str] = ("order",), size: str = "h") -> xr.Dataset:
+    """Add `<error>_rate`: the rate in `size` since the previous run with the same labels `by`."""
     added = {}
     for name in error_names(dataset):
         values = np.full(dataset.sizes["run"], np.nan)
         for runs in groups(dataset, by).values():
-            values[runs] = rates(dataset["h"].values[runs], dataset[name].values[runs])
+            values[runs] = rates(dataset[size].values[runs], dataset[name].values[runs])
         added[f"{name}_rate"] = ("run", values)
     return dataset.assign(added)
 

@@ -30,12 +30,16 @@ def staged(folder: Path, last: str) -> Iterator[Path]:
     try:
         with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=folder) as scratch:
             yield Path(scratch)
-            files = sorted(Path(scratch).iterdir(), key=lambda file: file.name == last)
-            for target in (folder / file.name for file in files):
+            files = [file for file in Path(scratch).rglob("*") if file.is_file()]
+            files.sort(key=lambda file: file.name == last)
+            targets = [folder / file.relative_to(scratch) for file in files]
+            for target in targets:
                 if target.is_dir():
                     raise InputError(f"cannot write {target}: it is a folder")
-            for file in files:
-                file.replace(folder / file.name)
+                check_writable(target.parent)
+            for file, target in zip(files, targets, strict=True):
+                target.parent.mkdir(exist_ok=True)
+                file.replace(target)
     finally:
         if is_new and not any(folder.iterdir()):
             folder.rmdir()

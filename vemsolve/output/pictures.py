@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from meshgen.drawing import draw
+from meshgen.mesh import Mesh
 from vemcommon.errors import unknown
+from vemsolve.cases.readings import reading_keys
 from vemsolve.cases.run import Run
 from vemsolve.output.curves import plot_history
 from vemsolve.output.plots import displayed_shape, plot
@@ -24,7 +26,9 @@ _TRIM = 0.005
 
 
 def picture_names(run: Run) -> list[str]:
-    return [*run.solution.fields, "mesh", *["history"] * ("history" in run.summary)]
+    has_series = bool(run.summary.get("series") and reading_keys(run.case))
+    curves = ["history"] * ("history" in run.summary) + ["series"] * has_series
+    return [*run.solution.fields, "mesh", *curves]
 
 
 def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
@@ -33,6 +37,9 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
     if name == "history":
         steps = run.summary["history"]
         plot_history(ax, {key: [step.get(key) for step in steps] for key in steps[0]}, **options)
+        return
+    if name == "series" and name not in run.solution.fields:
+        draw_series(run, ax)
         return
     if name == "mesh":
         draw(run.solution.mesh, ax, **options)
@@ -72,6 +79,15 @@ def run_figure(run: Run, name: str) -> Figure:
     draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
     ax.set_title(wrapped_title(run.case.title))
     return figure
+
+
+def field_figure(mesh: Mesh) -> tuple[Figure, Axes]:
+    shape = displayed_shape(mesh)
+    if shape < 0.45:
+        figure, [ax] = new_figure(width=TEXT_WIDTH, aspect=shape + 0.25)
+    else:
+        figure, [ax] = new_figure(width=5, aspect=min(0.8 * shape + 0.1, 1.5))
+    return figure, ax
 
 
 def line_figure(name: str, columns: Mapping[str, Any]) -> Figure:

@@ -1,6 +1,6 @@
 """Fields as colour maps and as surfaces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 import numpy as np
@@ -82,6 +82,16 @@ def plot(
             ax, displayed_shape(mesh), colors, label, ("neither", "min", "max", "both")[beyond]
         )
     return ax
+
+
+def color_limits(fields: Iterable[AnyField], trim: float = 0.0) -> Limits:
+    """The `limits` that suit all these fields on one mesh."""
+    samples, ends = None, []
+    for field in fields:
+        samples = samples or sample(field.mesh, _MAP_RESOLUTION)
+        values = _trimmed(_heights(field, samples), samples, field.mesh, trim)
+        ends += [values.min(), values.max()]
+    return _range(np.array(ends), bool(field.shape))
 
 
 def displayed_shape(mesh: Mesh) -> float:

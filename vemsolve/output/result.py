@@ -17,7 +17,9 @@ from vemcommon.files import PathLike
 from vemcommon.forks import in_forks
 from vemsolve.cases.case import Case
 from vemsolve.cases.load import load_case, overridden
+from vemsolve.cases.record import Record
 from vemsolve.cases.run import Run, run_case
+from vemsolve.errors import SolveError
 from vemsolve.output.folders import staged
 from vemsolve.output.storage import save_solution, to_xarray
 from vemsolve.output.tables import Table, write_text
@@ -82,13 +84,32 @@ class Result(Run):
             write_text(text + "\n", scratch / "summary.json")
             return sorted(Path(folder) / file.name for file in scratch.iterdir())
 
+    def _save_course(self, folder: Path, animated: bool) -> None:
+        from vemsolve.output.snapshots import save_animation, save_snapshots
 
-def run(case: Case | PathLike, /, *, plugins: Sequence[Plugin] = (), **overrides: Any) -> Result:
+        write_text(series_table(self).csv(), folder / "series.csv")
+        _log.info("writing the snapshots")
+        save_snapshots(self, folder)
+        for name in self.solution.fields if animated else ():
+            _log.info("animating the %s", name.replace("_", " "))
+            save_animation(self, name, folder / f"{name}.gif")
+
+
+def run(
+    case: Case | PathLike,
+    /,
+    *,
+    plugins: Sequence[Plugin] = (),
+    checkpoints: PathLike | None = None,
+    **overrides: Any,
+) -> Result:
     """Solve a case.
 
     Args:
         case: The path of a case file, or what `load_case` gives.
         plugins: Python files that define problems, or the problems' classes. A file is run.
+        checkpoints: A folder in which a run in time keeps its snapshots. The same run goes on
+            from the last that it finds there.
         **overrides: Keys of the file, such as `order=3`; `mesh` may also be a `Mesh`.
 
     Returns:
@@ -96,14 +117,19 @@ def run(case: Case | PathLike, /, *, plugins: Sequence[Plugin] = (), **overrides
 
     Raises:
         InputError: The case is refused.
-        SolveError: The solve did not converge.
+        SolveError: The solve did not converge. In time, its `result` has the steps so far.
     """
     mesh = overrides.pop("mesh") if isinstance(overrides.get("mesh"), Mesh) else None
     if not isinstance(case, Case):
         case = load_case(case, overrides, plugins)
     elif overrides or plugins:
         case = overridden(replace(case, plugins=tuple(plugins) or case.plugins), overrides)
-    return Result(**vars(run_case(case, mesh)))
+    record = Record(None if checkpoints is None else Path(checkpoints)) if case.time else None
+    try:
+        return Result(**vars(run_case(case, mesh, record=record)))
+    except SolveError as error:
+        error.result = error.result and Result(**vars(error.result))
+        raise
 
 
 def _line_stems(names: Iterable[str]) -> dict[str, str]:

@@ -23,7 +23,10 @@ def save_study(case: Case, folder: Path) -> tuple[str, list[str]]:
     labels, summaries = zip(*run_study(case), strict=True)
     swept = list(map(_storable, case.sweep))
     labels = tuple({_storable(key): value for key, value in own.items()} for own in labels)
-    dataset = with_rates(runs_dataset(summaries, labels), ["order", *swept])
+    dataset, size, by = runs_dataset(summaries, labels), "h", ["order", *swept]
+    if len(case.sweep.get("time.step", ())) > 1 and "time_step" in dataset:
+        size, by = "time_step", [key for key in (*by, "cells") if key != "time.step"]
+    dataset = with_rates(dataset, by, size)
     rows = [flat_readings(summary, reading_keys(case)) for summary in summaries]
     readings = {
         _storable(path): ("run", np.array([row.get(path) for row in rows], float))
@@ -43,7 +46,7 @@ def save_study(case: Case, folder: Path) -> tuple[str, list[str]]:
         save_table(tables, scratch / "table", data_table(dataset, swept, more))
         rated = any(dataset[f"{name}_rate"].notnull().any() for name in errors)
         if errors and (rated or not swept):
-            save_figure(convergence_figure(dataset, case.title, swept), scratch / "convergence")
+            save_figure(convergence_figure(dataset, case.title, by, size), scratch / "convergence")
         if drawn := [*shown, *errors * (bool(swept) and not rated)]:
             save_figure(readings_figure(dataset, case.title, swept, drawn), scratch / "study")
         files = sorted(file.name for file in scratch.iterdir())

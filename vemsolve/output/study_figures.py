@@ -15,15 +15,18 @@ from vemsolve.output.style import MARKERS, new_figure, plain, wrapped_title
 MAX_PANELS = 12
 
 
-def convergence_figure(dataset: xr.Dataset, title: str, swept: Sequence[str] = ()) -> Figure:
-    """A panel for each order and value, with the slopes that smooth solutions give."""
-    keys, names, fields = ["order", *swept], error_names(dataset), dataset.attrs["fields"]
+def convergence_figure(dataset: xr.Dataset, title: str, keys: Sequence[str], size: str) -> Figure:
+    """A panel for each value of `keys`, the order first, with the slopes in `size` that smooth
+    solutions give."""
+    names, fields = error_names(dataset), dataset.attrs["fields"]
     panels = list(groups(dataset, keys).items())[:MAX_PANELS]
     figure, axes = _panels(len(panels), title, aspect=1.1)
     for ax, (values, runs) in zip(axes, panels, strict=True):
         errors = {f"${error_label(n, fields).latex}$": dataset[n].values[runs] for n in names}
         slopes = [math.floor(expected_rate(name, values[0], fields)) for name in names]
-        plot_convergence(ax, dataset["h"].values[runs], errors, slopes)
+        slopes = slopes if size == "h" else [2] * len(names)
+        plot_convergence(ax, dataset[size].values[runs], errors, slopes)
+        ax.set_xlabel("$h$" if size == "h" else "time step")
         ax.set_title(_named(keys, values))
     handles, labels = axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=2 * min(len(axes), 2) + 1)

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from datetime import timedelta
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -14,7 +15,9 @@ _PATIENCE = 3.0
 
 
 class _Handler(logging.Handler):
-    def __init__(self, step: Callable[[str], None], warn: Callable[[str], None]) -> None:
+    """A record's `progress` is the share of a run in time that is done."""
+
+    def __init__(self, step: Callable[[str, float | None], None], warn: Callable[[str], None]) -> None:
         super().__init__(logging.INFO)
         self.step, self.warn = step, warn
 
@@ -22,7 +25,25 @@ class _Handler(logging.Handler):
         if record.levelno >= logging.WARNING:
             self.warn(f"warning: {record.getMessage()}")
         else:
-            self.step(record.getMessage())
+            self.step(record.getMessage(), getattr(record, "progress", None))
+
+
+class _Bar:
+    """The share done, with the time that the rest will take at the pace so far."""
+
+    def __init__(self) -> None:
+        self._first: tuple[float, float] | None = None
+
+    def __call__(self, done: float | None) -> str:
+        if done is None:
+            self._first = None
+            return ""
+        started, before = self._first = self._first or (perf_counter(), done)
+        text = f"[{'#' * int(20 * done):-<20}] {done:4.0%}"
+        if done > before:
+            left = (perf_counter() - started) * (1 - done) / (done - before)
+            text += f", {timedelta(seconds=round(min(left, 1e8)))} left"
+        return f"{text}: "
 
 
 def _to_stderr(text: str) -> None:
@@ -34,18 +55,24 @@ def _live_handler(stack: ExitStack) -> _Handler:
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = _Bar()
     display = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
     task = display.add_task("reading the case", total=None)
-    return _Handler(lambda text: display.update(task, description=text), display.console.out)
+    return _Handler(
+        lambda text, done: display.update(task, description=bar(done) + text), display.console.out
+    )
 
 
 def _plain_handler(quiet: bool) -> _Handler:
-    times: list[float] = []
+    started, shown, bar = 0.0, 0.0, _Bar()
 
-    def step(text: str) -> None:
-        times.append(perf_counter())
-        if not quiet and (elapsed := times[-1] - times[0]) > _PATIENCE:
-            _to_stderr(f"[{elapsed:5.1f} s] {text}")
+    def step(text: str, done: float | None) -> None:
+        nonlocal started, shown
+        now, text = perf_counter(), bar(done) + text
+        started = started or now
+        if not quiet and now - started > _PATIENCE and (done is None or now - shown > _PATIENCE):
+            shown = now
+            _to_stderr(f"[{now - started:5.1f} s] {text}")
 
     return _Handler(step, _to_stderr)
 
@@ -76,6 +103,8 @@ def progress(quiet: bool) -> Iterator[None]:
 def report(summary: Mapping[str, Any], readings: Mapping[str, str]) -> str:
     """The figures of a run that a reader looks for first."""
     rows = [(name, f"{summary[name]:,}") for name in ("order", "cells", "unknowns", "iterations")]
+    if "series" in summary:
+        rows.append(("steps", f"{summary['steps']:,} to t = {summary['t']:.6g}"))
     if "history" in summary:
         rows.append(("refinements", f"{len(summary['history']) - 1} (limit: {summary['stopped']})"))
         rows.append(("estimate", _figures(summary["history"][-1]["estimate"])))

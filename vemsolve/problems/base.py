@@ -11,7 +11,7 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemcommon.errors import InputError
 from vemcommon.warning import collected_warnings
-from vemsolve.data import Data, Exact, bound_to, checked
+from vemsolve.data import Data, Exact, at_time, bound_to, checked
 from vemsolve.forms.assembly import Over
 from vemsolve.forms.conditions import Condition, Periodic, Value, ZeroMean
 from vemsolve.forms.context import Cell
@@ -30,6 +30,7 @@ from vemsolve.problems.declaration import (
 from vemsolve.problems.solution import Solution, Stopwatch
 from vemsolve.problems.symbols import Symbolic, Symbols
 from vemsolve.problems.system import System
+from vemsolve.problems.timeline import Timeline
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import MAX_ORDER, Space, polynomials_of, scalar_space, vector_space
 from vemsolve.spaces.symmetry import is_axisymmetric, with_symmetry_of
@@ -38,6 +39,9 @@ from vemsolve.spaces.symmetry import is_axisymmetric, with_symmetry_of
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     """An equation with its data. Subclass it under `@declare`, and write `weak_form`.
+
+    With a method `mass_form(self, u, v, cell)` it can be solved in time: the equation then gains
+    the derivative in time of that form, which need not be linear in `u`.
 
     Args:
         source: The right-hand side of each field's equation.
@@ -70,6 +74,7 @@ class Problem:
     READINGS: ClassVar[Mapping[str, str]] = {"fluxes": "flux", "forces": "force"}
     ESTIMATORS: ClassVar[Sequence[str]] = ()
     STARTER: ClassVar[Path | None] = None
+    timeline: ClassVar[Timeline | None] = None  # set on the copies that a run in time makes
 
     source: Mapping[str, Data] = field(default_factory=dict)
     boundary: Mapping[str, Sequence[Condition]] = field(default_factory=dict)
@@ -139,6 +144,8 @@ class Problem:
             SolveError: A linear or nonlinear solve did not converge.
         """
         self.check_order(order)
+        if self.varying:
+            raise InputError("some data depend on t: use march(problem, …), or problem.at(t).solve")
         clock = Stopwatch()
         with collected_warnings() as warnings:
             mesh = self.fitted(mesh)
@@ -220,6 +227,27 @@ class Problem:
             first, last = cls.ORDERS[0], cls.ORDERS[-1]
             allowed = f"{first} only" if first == last else f"{first} to {last}"
             raise InputError(f"{cls.NAME} is solved with order {allowed}, not {order!r}")
+
+    @classmethod
+    def check_time(cls) -> None:
+        if getattr(cls, "mass_form", None) is None:
+            raise InputError(f"{cls.NAME} is steady only: it has no mass_form(self, u, v, cell)")
+
+    def at(self, t: float) -> Self:
+        """The same problem, with its data taken at this time."""
+        return self.mapped(lambda data: at_time(data, t))
+
+    @property
+    def varying(self) -> frozenset[str]:
+        """What depends on t: `parameters`, and the like of `source` and `source.FIELD`."""
+        data = {key: getattr(self, key) for key in _BY_FIELD}
+        data |= {f"{key}.{name}": own for key in _BY_FIELD for name, own in data[key].items()}
+        # A transfer coefficient stands in the matrix, as parameters do.
+        transfers = [getattr(c, "transfer", 0.0) for own in self.boundary.values() for c in own]
+        data["parameters"] = [*(getattr(self, name) for name in parameters_of(self)), *transfers]
+        return frozenset(
+            key for key, own in data.items() if _mapped(own, lambda d: at_time(d, 0.0)) is not own
+        )
 
     def on(self, mesh: Mesh) -> Self:
         """The same problem, with its data by region or by cell taken on this mesh."""

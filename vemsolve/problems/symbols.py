@@ -8,7 +8,7 @@ import numpy as np
 
 from vemcommon.errors import InputError
 from vemcommon.expression.calculus import derivative
-from vemcommon.expression.tree import ZERO, Node, X, Y, apply, as_node
+from vemcommon.expression.tree import ZERO, Node, T, X, Y, apply, as_node
 
 # A node, or a NumPy array of nodes.
 Symbolic = Any
@@ -51,6 +51,12 @@ class Symbols:
         if np.ndim(value):
             return np.array([self.grad(part) for part in value])
         return np.array([derivative(as_node(value), axis) for axis in (X, Y)])
+
+    def dt(self, value: Symbolic) -> Symbolic:
+        """The derivative in time, which is zero in a steady case."""
+        if np.ndim(value):
+            return np.array([self.dt(part) for part in value])
+        return derivative(as_node(value), T)
 
     def div(self, value: Symbolic, hoop: Symbolic = 0.0) -> Symbolic:
         """The divergence of a vector, or of each row of a matrix.

@@ -1,13 +1,13 @@
 """A problem on one mesh: its equations, and the steps from them to a solution."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from vemsolve.data import FloatArray, is_zero
+from vemsolve.data import Data, FloatArray, is_zero
 from vemsolve.forms.assembly import (
     AnySpace,
     Form,
@@ -23,17 +23,22 @@ from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import inner
 from vemsolve.problems.reactions import EdgeIntegrand, reactions
 from vemsolve.problems.solution import Solution, Stopwatch
+from vemsolve.problems.timeline import Mass, Rate
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.solvers.system import ConstrainedSolver
 from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.interpolation import interpolate
 from vemsolve.spaces.space import MixedSpace, Space
+
+_Part = TypeVar("_Part")
 
 
 class System:
     """The equations Σ terms(state) = load under constraints. Each method is a step to override.
 
     A *state* holds the unknowns of all spaces, one after another. Newton's method obeys the
-    problem's settings `tolerance` and `max_iterations`, if it declares them.
+    problem's settings `tolerance` and `max_iterations`, if it declares them. In time the left
+    side gains the derivative of `mass_terms`.
 
     Args:
         problem: The problem, with its data taken on the mesh.
@@ -57,12 +62,10 @@ class System:
 
     @cached_property
     def constraints(self) -> Constraints:
-        return join(
-            [
-                constrain(space, self.parts[name], f"the boundary value of {name}")
-                for name, space in self.spaces.items()
-            ]
-        )
+        def own(name: str) -> Constraints:
+            return constrain(self.spaces[name], self.parts[name], f"the boundary value of {name}")
+
+        return join([self.kept(f"held {n}", partial(own, n), f"boundary.{n}") for n in self.spaces])
 
     def terms(self, load_factor: float = 1.0) -> Terms:
         """The forms in the unknowns, each with where it is taken. `u` and `v` are tuples.
@@ -79,9 +82,14 @@ class System:
 
     @cached_property
     def load(self) -> FloatArray:
-        return np.concatenate(
-            [self.source_load(n) + self.point_load(n) + self.boundary_load(n) for n in self.spaces]
-        )
+        def own(name: str) -> FloatArray:
+            makers = self.source_load, self.point_load, self.boundary_load
+            keys = (f"{key}.{name}" for key in ("source", "point_sources", "boundary"))
+            loads = zip(keys, makers, strict=True)
+            parts = [self.kept(key, partial(make, name), key, "parameters") for key, make in loads]
+            return np.sum(parts, axis=0)
+
+        return np.concatenate([own(name) for name in self.spaces])
 
     def source_load(self, field: str) -> FloatArray:
         space, source = self.spaces[field], self.problem.source_of(field)
@@ -99,7 +107,13 @@ class System:
     def equations(self, load_factor: float = 1.0) -> Equations:
         with self.clock.assembling():
             load = load_factor * self.load
-        return self.equations_of(self.terms(load_factor), self.space, load)
+        steady, rate = self.equations_of(self.terms(load_factor), self.space, load), self.rate
+        if rate is None:
+            return steady
+        return Equations(
+            lambda state: steady.residual(state) + self.mass_rate(state),
+            lambda state: steady.jacobian(state) + rate.weight * self.mass.jacobian(state),
+        )
 
     def equations_of(self, terms: Terms, space: AnySpace, load: FloatArray) -> Equations:
         def residual(state: FloatArray) -> FloatArray:
@@ -114,15 +128,59 @@ class System:
 
     @cached_property
     def linear_equations(self) -> tuple[Matrix, FloatArray]:
-        """The matrix and the right-hand side, if the system is linear."""
+        """The matrix and the right-hand side, if the system is linear. They hold no mass."""
         with self.clock.assembling():
-            return assemble_jacobian(self.terms(), self.space), self.load
+            matrix = self.kept(
+                "matrix", lambda: assemble_jacobian(self.terms(), self.space), "parameters"
+            )
+            return matrix, self.load
 
     def residual(self, state: FloatArray) -> FloatArray:
         if not self.linear:
             return self.equations().residual(state)
         matrix, load = self.linear_equations
-        return matrix @ state - load
+        return matrix @ state - load + self.mass_rate(state)
+
+    @property
+    def in_time(self) -> bool:
+        return self.problem.timeline is not None
+
+    @property
+    def rate(self) -> Rate | None:
+        """The present difference formula, for a form that needs ∂u/∂t itself; None if steady."""
+        return self.problem.timeline.rate if self.in_time else None
+
+    def mass_terms(self) -> Terms:
+        """The forms whose derivative in time joins `terms`. Their data count as frozen."""
+        form = self.problem.mass_form
+        return [(form if len(self.spaces) > 1 else of_one_field(form), None)]
+
+    @cached_property
+    def mass(self) -> Mass:
+        return self.kept("mass", lambda: Mass(self.mass_terms(), self.space), "parameters")
+
+    def mass_rate(self, state: FloatArray) -> FloatArray:
+        """What the mass terms add to the residual, which is zero if steady."""
+        return np.zeros_like(state) if self.rate is None else self.mass(self.rate.at(state))
+
+    def initial_state(self, initial: Mapping[str, Data]) -> FloatArray:
+        """The state with these fields at t = 0, and zero for the others."""
+        spaces = self.spaces.items()
+        given = [interpolate(s, initial.get(n, 0.0), f"the initial {n}") for n, s in spaces]
+        return np.concatenate(given)
+
+    def with_problem(self, problem: Any) -> Self:
+        """The system on the same spaces, with the data of another time."""
+        return type(self)(problem, self.spaces)
+
+    def kept(self, name: str, make: Callable[[], _Part], *data: str) -> _Part:
+        """`make()`, just once in a run in time unless one of `data` is in `Problem.varying`."""
+        timeline = self.problem.timeline
+        if timeline is None or timeline.varying.intersection(data):
+            return make()
+        if name not in timeline.kept:
+            timeline.kept[name] = make()
+        return timeline.kept[name]
 
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
         """The state that solves the equations, and the iterations that this took."""

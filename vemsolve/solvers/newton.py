@@ -87,6 +87,25 @@ class Newton:
                 self._continue(equations)
             return self._size(self.state - start, start, self.state)
 
+    def follow(
+        self, equations: Equations, constraints: Constraints, guess: FloatArray, renew: bool
+    ) -> bool:
+        """Whether steps from a near guess reach the solution, with no continuation.
+
+        The constraints may have new values. The last Jacobian serves first, unless `renew`.
+        """
+        self._constraints, self.iterations = constraints, 0
+        self._solver.set_values(constraints)
+        self._weights = None if renew else self._weights
+        self.start_from(guess)
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            return self._converge(equations, 1.0, self._tolerance)
+
+    @property
+    def solver(self) -> ConstrainedSolver:
+        """It holds the last Jacobian."""
+        return self._solver
+
     def _continue(self, equations: Callable[[float], Equations]) -> None:
         """Raise the boundary values by a share t and the loads by t², in steps that Newton can
         take. For a flow that is the same as raising the Reynolds number."""

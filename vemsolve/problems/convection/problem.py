@@ -8,8 +8,10 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemcommon.errors import unknown
 from vemsolve.data import Data, Exact, is_zero
+from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Over, integrate
 from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor, clip, square
 from vemsolve.problems.accuracy import Norm, less_its_mean, measured_errors
 from vemsolve.problems.base import Problem
@@ -36,6 +38,7 @@ class ConvectionDiffusion(Problem):
     diffusion: Data = parameter(shape=[(), (2, 2)], require="definite", about="ε")
     transport: Data = parameter(0.0, shape=(2,), about="β")
     reaction: Data = parameter(0.0, require="non-negative", about="δ")
+    capacity: Data = parameter(None, require="positive", about="c in c ∂u/∂t; by default 1")
     supg_delta0: float | None = setting(None, about="δ₀ in τ_E; by default the order")
     supg_c_tau: float = setting(1.0, about="C_τ in τ_E")
     quadrature_tolerance: float = setting(0.05, about="the roughness at which a rule is refined")
@@ -43,10 +46,17 @@ class ConvectionDiffusion(Problem):
     def discretize(self, mesh: Mesh, order: int) -> SupgSystem:
         return SupgSystem(self, self.spaces(mesh, order))
 
+    def mass_form(self, u: Argument, v: Argument, cell: Cell) -> Local:
+        return cell.mass(u, v, self.capacity_on(cell), recipe=self.stabilization)
+
+    def capacity_on(self, cell: Cell) -> Tensor:
+        return 1.0 if self.capacity is None else cell.at(self.capacity)
+
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
         u = s["solution"]
-        return s["transport"] @ s.grad(u) - s.diffusion(s["diffusion"], u) + s["reaction"] * u
+        steady = s["transport"] @ s.grad(u) - s.diffusion(s["diffusion"], u) + s["reaction"] * u
+        return s.get("capacity", 1.0) * s.dt(u) + steady
 
     def unknowns(self, mesh: Mesh, order: int) -> int:
         return scalar_size(mesh, order)

@@ -10,6 +10,7 @@ import numpy as np
 from vemcommon.errors import InputError
 from vemcommon.warning import warn
 from vemsolve.data import CellData, Data, FloatArray, IntArray, evaluate, is_constant, is_zero, like
+from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
     Form,
     Over,
@@ -21,6 +22,8 @@ from vemsolve.forms.assembly import (
 )
 from vemsolve.forms.conditions import Robin, Value, ZeroMean, edges_of
 from vemsolve.forms.constraints import Constraints, constrain
+from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.convection.supg import Supg
@@ -52,10 +55,13 @@ class SupgSystem(System):
         rim = mesh.boundary_edges
         least = evaluate(problem.diffusion, *mesh.edge_midpoints[rim].T, mesh.edge_cells[rim, 0])
         least = isotropic_part(least) if least.ndim > 1 else least
-        given = constrain(space, self.parts["solution"], "the boundary value of solution")
+        hold = partial(constrain, space, self.parts["solution"], "the boundary value of solution")
+        given = self.kept("given", hold, "boundary")
         noise = 1e-11 * least.min() * abs(given.values).max() / mesh.diameter**2
         self._given = given
-        self.scheme = Supg(
+        rough, tolerance = [source, *self._exact_layers()], problem.quadrature_tolerance
+        resolve = partial(resolve_layers, space, rough, tolerance, [noise])
+        scheme = Supg(
             space,
             diffusion=problem.diffusion,
             transport=problem.transport,
@@ -64,10 +70,9 @@ class SupgSystem(System):
             delta0=problem.supg_delta0 or space.order,
             c_tau=problem.supg_c_tau,
             recipe=problem.stabilization,
-            layers=resolve_layers(
-                space, [source, *self._exact_layers()], problem.quadrature_tolerance, [noise]
-            ),
+            layers=self.kept("layers", resolve, "source", "exact"),
         )
+        self.scheme = self.kept("scheme", lambda: scheme, "parameters", "source", "exact")
 
     def _exact_layers(self) -> Iterator[Data]:
         """A layer too thin to show in the load still shows as a jump of the solution. One that
@@ -81,6 +86,8 @@ class SupgSystem(System):
     @cached_property
     def floats(self) -> bool:
         """Whether nothing fixes the solution's level, so that its mean is set to zero."""
+        if self.in_time:
+            return False
         unheld = not len(self._anchors) and not self.scheme.mean_reaction.any()
         return unheld and not pieces(self.mesh).any()
 
@@ -112,6 +119,16 @@ class SupgSystem(System):
             sides = along_sides(self.scheme.space, corners)
             terms.append((of_one_field(self.scheme.open_boundary), sides))
         return [*terms, *self.robin_terms]
+
+    def mass_terms(self) -> Terms:
+        """SUPG tests the derivative in time like the rest of the residual. τ_E stays that of the
+        steady problem, since one that shrank with the step would stop stabilising."""
+
+        def upwind(w: Argument, v: Argument, cell: Cell) -> Local:
+            stored = self.problem.capacity_on(cell) * w.value
+            return cell.integral(stored * self.scheme.streamline(v, cell))
+
+        return [*super().mass_terms(), *[(of_one_field(upwind), None)] * self.scheme.convects]
 
     def source_load(self, field: str) -> FloatArray:
         return assemble_vector(self.scheme.load, self.scheme.space, over=self.scheme.layers)
