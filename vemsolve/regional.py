@@ -36,7 +36,9 @@ class ByRegion(MeshData):
     def at_time(self, t: float) -> "ByRegion":
         data = [*self.regions.values(), self.default]
         now = at_time(data, t)
-        return self if now is data else ByRegion(dict(zip(self.regions, now, strict=False)), now[-1])
+        return (
+            self if now is data else ByRegion(dict(zip(self.regions, now, strict=False)), now[-1])
+        )
 
     def _on(self, mesh: Mesh) -> Data:
         choice = np.full(mesh.n_cells, len(self.regions))

@@ -115,7 +115,9 @@ class Stages:
         with self.clock.assembling():
             (matrix, load), mass = system.linear_equations, system.mass.matrix
         if mass is None:
-            raise InputError(f"{system.problem.NAME} says LINEAR, but its mass_form is not bilinear")
+            raise InputError(
+                f"{system.problem.NAME} says LINEAR, but its mass_form is not bilinear"
+            )
         if system.constraints is not self._made_for[1]:
             self._made_for = self._made_for[0], system.constraints
             self._solver.set_values(system.constraints)

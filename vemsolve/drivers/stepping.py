@@ -31,7 +31,7 @@ COARSE, SMOOTHING = 0.01, 2
 # An error grows eightfold as the step doubles, so a step doubles below this share of the tolerance.
 DOUBLING = 0.08
 # Steps below these shares of the time so far have met a jump in the data, or have collapsed.
-JUMP, COLLAPSE = 1e-6, 1e-10
+JUMP, COLLAPSE, FIXED_COLLAPSE = 1e-6, 1e-10, 1e-5
 MAX_HALVINGS = 60
 
 
@@ -113,7 +113,12 @@ class March:
     meet the ends of the intervals, and factors serve for many."""
 
     def __init__(
-        self, problem: Problem, mesh: Mesh, order: int, schedule: Schedule, initial: Mapping[str, Data]
+        self,
+        problem: Problem,
+        mesh: Mesh,
+        order: int,
+        schedule: Schedule,
+        initial: Mapping[str, Data],
     ) -> None:
         problem.check_order(order)
         problem.check_time()
@@ -219,7 +224,8 @@ class March:
 
     def _halve(self, times: int, h: float, cause: str) -> None:
         self._level += times
-        if self._level > MAX_HALVINGS or h < COLLAPSE * self.t:
+        shortest = COLLAPSE * self.t if self.schedule.tolerance else FIXED_COLLAPSE * self.t
+        if self._level > MAX_HALVINGS or h < min(shortest, 1e-3 * self._time(Fraction(1))):
             raise SolveError(
                 f"the step collapsed to {h:.1e} at t = {self.t:.9g}, where {cause}. The largest "
                 f"unknown is {abs(self._state).max():.3g}: the solution may blow up there, or the "
@@ -269,7 +275,9 @@ class March:
         self._state, self._share = recent[-1][1], float(saved["share"])
         self._past = Past(((1.0, self._state),), slope, recent)
         self._position, self._yardstick.scales = Fraction(str(saved["position"])), saved["scales"]
-        self._level, self._number, self._is_smooth, self.stages.iterations = saved["counts"].tolist()
+        self._level, self._number, self._is_smooth, self.stages.iterations = saved[
+            "counts"
+        ].tolist()
         with self.heeding():
             for sentence in saved["warnings"].tolist():
                 warn(sentence)

@@ -85,6 +85,7 @@ class Result(Run):
             return sorted(Path(folder) / file.name for file in scratch.iterdir())
 
     def _save_course(self, folder: Path, animated: bool) -> None:
+        from vemsolve.output.series import series_table
         from vemsolve.output.snapshots import save_animation, save_snapshots
 
         write_text(series_table(self).csv(), folder / "series.csv")

@@ -17,7 +17,9 @@ _PATIENCE = 3.0
 class _Handler(logging.Handler):
     """A record's `progress` is the share of a run in time that is done."""
 
-    def __init__(self, step: Callable[[str, float | None], None], warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, step: Callable[[str, float | None], None], warn: Callable[[str], None]
+    ) -> None:
         super().__init__(logging.INFO)
         self.step, self.warn = step, warn
 

@@ -1,6 +1,5 @@
 """What the systems of one run in time share: assembled parts, and the time derivative."""
 
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +17,7 @@ from vemsolve.forms.terms import Tensor
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import MixedSpace, Space
 
+_KEPT_STATES = 8
 # Weights with their states. It is kept apart, since a mass term need not be linear.
 Mix: TypeAlias = tuple[tuple[float, FloatArray], ...]
 
@@ -73,7 +73,7 @@ class Mass:
 
     def __init__(self, terms: Terms, space: MixedSpace) -> None:
         self._terms, self._space = terms, space
-        self._known: deque[tuple[FloatArray, FloatArray]] = deque(maxlen=8)
+        self._known: dict[int, tuple[FloatArray, FloatArray]] = {}
 
     @cached_property
     def matrix(self) -> Matrix | None:
@@ -100,11 +100,7 @@ class Mass:
 
     def _of(self, state: FloatArray) -> FloatArray:
         """The earlier states recur in every residual of a step, so the last used are kept."""
-        for index, (known, vector) in enumerate(self._known):
-            if known is state:
-                del self._known[index]
-                break
-        else:
-            vector = assemble_residual(self._terms, self._space, state)
-        self._known.append((state, vector))
-        return vector
+        known = self._known.pop(id(state), None)
+        known = known or (state, assemble_residual(self._terms, self._space, state))
+        self._known = dict([*self._known.items(), (id(state), known)][-_KEPT_STATES:])
+        return known[1]
