@@ -74,9 +74,19 @@ def _run(arguments: argparse.Namespace) -> int:
 
             if arguments.pictures:
                 import_module("vemsolve.output.pictures")
-        result = run(case)
+        checkpoints, failure = folder / ".resume", None
+        try:
+            result = run(case, checkpoints=checkpoints)
+        except SolveError as error:
+            if error.result is None:
+                raise
+            result, failure = error.result, error
         processes = thread_count() if arguments.owns_process else 1
         files = result.save(folder, arguments.pictures, processes)
+        if case.time:
+            shutil.rmtree(checkpoints)
+        if failure:
+            raise SolveError(f"{failure}. The steps so far are in {folder}")
     if not arguments.quiet:
         print(report(result.summary, case.definition.READINGS))
         print(f"Wrote {folder}: {', '.join(file.name for file in files)}")

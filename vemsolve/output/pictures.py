@@ -17,7 +17,9 @@ from vemsolve.cases.readings import reading_keys
 from vemsolve.cases.run import Run
 from vemsolve.output.curves import plot_history
 from vemsolve.output.plots import displayed_shape, plot
+from vemsolve.output.series import draw_series, series_figure
 from vemsolve.output.style import bare_figure, new_figure, save_figure, style, wrapped_title
+from vemsolve.spaces.field import AnyField
 
 _log = logging.getLogger(__name__)
 
@@ -43,14 +45,19 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
         return
     if name == "mesh":
         draw(run.solution.mesh, ax, **options)
+        ax.set(xlabel="$x$", ylabel="$y$")
     else:
-        field, words = run.solution.fields[name], name.replace("_", " ")
-        defaults: dict[str, Any] = {
-            "label": f"|{words}|" if field.shape else words,
-            "trim": _TRIM * (name in run.case.fields and run.case.fields[name].peaked),
-        }
-        plot(field, ax, **(defaults | options))
+        draw_field(run.solution[name], name, ax, **({"trim": trim_of(run, name)} | options))
+
+
+def draw_field(field: AnyField, name: str, ax: Axes, **options: Any) -> None:
+    words = name.replace("_", " ")
+    plot(field, ax, **({"label": f"|{words}|" if field.shape else words} | options))
     ax.set(xlabel="$x$", ylabel="$y$")
+
+
+def trim_of(run: Run, name: str) -> float:
+    return _TRIM * (name in run.case.fields and run.case.fields[name].peaked)
 
 
 def picture_tasks(
@@ -70,12 +77,12 @@ def picture_tasks(
 
 
 def run_figure(run: Run, name: str) -> Figure:
-    shape = displayed_shape(run.solution.mesh)
+    if name == "series" and name not in run.solution.fields:
+        return series_figure(run)
     if name == "history":
         figure, [ax] = new_figure()
     else:
-        width = 5.8 if shape < 0.45 else min(3.7, 7 / shape)
-        figure, [ax] = bare_figure(width, max(width * shape, 2.4))
+        figure, ax = field_figure(run.solution.mesh)
     draw_picture(run, name, ax, **({"names": True} if name == "mesh" else {}))
     ax.set_title(wrapped_title(run.case.title))
     return figure
@@ -83,10 +90,8 @@ def run_figure(run: Run, name: str) -> Figure:
 
 def field_figure(mesh: Mesh) -> tuple[Figure, Axes]:
     shape = displayed_shape(mesh)
-    if shape < 0.45:
-        figure, [ax] = new_figure(width=TEXT_WIDTH, aspect=shape + 0.25)
-    else:
-        figure, [ax] = new_figure(width=5, aspect=min(0.8 * shape + 0.1, 1.5))
+    width = 5.8 if shape < 0.45 else min(3.7, 7 / shape)
+    figure, [ax] = bare_figure(width, max(width * shape, 2.4))
     return figure, ax
 
 

@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ from vemsolve.cases.record import Record
 from vemsolve.cases.run import Run, run_case
 from vemsolve.errors import SolveError
 from vemsolve.output.folders import staged
+from vemsolve.output.snapshots import save_snapshots, series_table
 from vemsolve.output.storage import save_solution, to_xarray
 from vemsolve.output.tables import Table, write_text
 from vemsolve.problems.registry import Plugin
@@ -40,7 +42,7 @@ class Result(Run):
         return to_xarray(self.solution)
 
     def plot(self, name: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw a field (by default the first), "mesh" or "history"."""
+        """Draw a field (by default the first), "mesh", "history" or "series"."""
         from vemsolve.output.pictures import draw_picture, picture_names
 
         if ax is None:
@@ -75,25 +77,21 @@ class Result(Run):
                     write_text(_line_table(columns).csv(), scratch / f"{stems[name]}.csv")
 
             tasks: list[Callable[[], None]] = [store]
+            if self.case.time:
+                tasks.append(partial(save_snapshots, self, scratch))
+                write_text(series_table(self).csv(), scratch / "series.csv")
             if pictures:
                 from vemsolve.output.pictures import picture_tasks
 
                 tasks += picture_tasks(self, stems, scratch)
+            if pictures and self.case.time and self.case.time.animation:
+                from vemsolve.output.animation import save_animation
+
+                tasks += [partial(save_animation, self, n, scratch) for n in self.solution.fields]
             in_forks(tasks, processes)
             text = json.dumps(self.summary, indent=1, allow_nan=False)
             write_text(text + "\n", scratch / "summary.json")
             return sorted(Path(folder) / file.name for file in scratch.iterdir())
-
-    def _save_course(self, folder: Path, animated: bool) -> None:
-        from vemsolve.output.series import series_table
-        from vemsolve.output.snapshots import save_animation, save_snapshots
-
-        write_text(series_table(self).csv(), folder / "series.csv")
-        _log.info("writing the snapshots")
-        save_snapshots(self, folder)
-        for name in self.solution.fields if animated else ():
-            _log.info("animating the %s", name.replace("_", " "))
-            save_animation(self, name, folder / f"{name}.gif")
 
 
 def run(

@@ -1,4 +1,4 @@
-"""The readings of a run in time, as a table and as curves."""
+"""The readings of a run in time as curves."""
 
 from collections.abc import Mapping
 
@@ -6,26 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vemsolve.cases.readings import flat_readings, reading_keys
+from vemsolve.cases.readings import reading_keys
 from vemsolve.cases.run import Run
 from vemsolve.data import FloatArray
+from vemsolve.output.snapshots import series_columns
 from vemsolve.output.style import new_figure, plain, wrapped_title
-from vemsolve.output.tables import Table
 
 MAX_PANELS, MAX_CURVES = 8, 7
-
-
-def series_columns(run: Run) -> dict[str, FloatArray]:
-    """The times, and each reading under its dotted path."""
-    series, keys = run.summary["series"], reading_keys(run.case)
-    paths = ["t", *flat_readings(run.summary, keys)]
-    rows = [[entry["t"], *flat_readings(entry, keys).values()] for entry in series]
-    return dict(zip(paths, np.array(rows, float).reshape(-1, len(paths)).T, strict=True))
-
-
-def series_table(run: Run) -> Table:
-    columns = series_columns(run)
-    return Table(list(columns), np.column_stack(list(columns.values())).tolist())
 
 
 def series_figure(run: Run) -> Figure:

@@ -63,10 +63,10 @@ def to_xarray(solution: Storable) -> xr.Dataset:
     Returns:
         Each field at the vertices and as `<field>_mean` on the cells, with their coordinates.
     """
-    return _labelled(_as_solution(solution)).to_xarray()
+    return labelled(_as_solution(solution)).to_xarray()
 
 
-def _labelled(solution: Solution) -> Contents:
+def labelled(solution: Solution) -> Contents:
     mesh = solution.mesh
     variables: dict[str, Any] = {"area": ("cell", mesh.areas)}
     for name, field in solution.fields.items():
@@ -139,7 +139,7 @@ def _whole(solution: Solution) -> Contents:
         "diagnostics": list(solution.diagnostics),
     }
     attributes = {"layout": layout, "warnings": list(solution.warnings)}
-    contents = _labelled(solution)
+    contents = labelled(solution)
     contents.variables |= variables
     contents.attributes |= attributes
     return contents

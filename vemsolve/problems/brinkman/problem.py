@@ -17,7 +17,7 @@ from vemsolve.problems.brinkman.drag import Drag
 from vemsolve.problems.brinkman.system import BrinkmanSystem
 from vemsolve.problems.declaration import declare, parameter, setting
 from vemsolve.problems.diffusion import times
-from vemsolve.problems.incompressible.problem import FlowProblem, stokes_operator
+from vemsolve.problems.incompressible.problem import FlowProblem, momentum_form, stokes_operator
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.symbols import Symbolic, Symbols
 from vemsolve.spaces.space import MAX_ORDER, Space, divergence_free_space, polynomials_of
@@ -36,6 +36,7 @@ class Brinkman(FlowProblem):
     inverse_permeability: Data = parameter(
         0.0, shape=[(), (2, 2)], require="semidefinite", stated=True, about="K⁻¹; 0 is Stokes flow"
     )
+    density: Data = parameter(None, require="positive", about="ρ in ρ ∂u/∂t; by default 1")
     space: str = setting(
         "projected",
         choices=("projected", "divergence-free"),
@@ -70,9 +71,14 @@ class Brinkman(FlowProblem):
             power = self.viscous.power(y, w, cell)
         return cell.integral(power) + cell.stabilization(y, w, mu, recipe=self.stabilization)
 
+    def mass_form(self, u: Arguments, v: Arguments, cell: Cell) -> Local:
+        density = 1.0 if self.density is None else self.density
+        return momentum_form(u[0], v[0], cell, density, self.drag.robust, self.stabilization)
+
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
-        return momentum(s, s["velocity"], s.get("pressure"))
+        u = s["velocity"]
+        return s.get("density", 1.0) * s.dt(u) + momentum(s, u, s.get("pressure"))
 
     def norms(self, solution: Solution, field: str) -> Mapping[str, Norm]:
         """Also `energy`, the paper's V-norm: the root of μ‖∇e‖² + ‖K^{−1/2}e‖²."""

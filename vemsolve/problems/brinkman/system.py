@@ -1,7 +1,7 @@
 """Brinkman flow on one mesh."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -34,12 +34,15 @@ class BrinkmanSystem(System):
         super().__init__(problem, spaces)
         velocity, pressure = spaces["velocity"], spaces["pressure"]
         self.flow_space = MixedSpace(velocity, pressure)
-        self.boundary: FlowBoundary = problem.flow_boundary(velocity, pressure)
-        self._gaps = Gaps(Stretch.of(velocity), problem.viscosity, problem.stabilization)
-        resistance = extremes(
-            lambda cell: isotropic_part(cell.at(problem.inverse_permeability)), velocity
-        )
-        self.boundary.require_held(resistance[1] > 0)
+        stretch = self.kept("stretch", partial(Stretch.of, velocity))
+        self._gaps = Gaps(stretch, problem.viscosity, problem.stabilization)
+        make = partial(problem.flow_boundary, velocity, pressure)
+        self.boundary: FlowBoundary = self.kept("flow", make, "parameters", "boundary")
+        if not self.in_time:  # inertia holds a fluid too
+            resistance = extremes(
+                lambda cell: isotropic_part(cell.at(problem.inverse_permeability)), velocity
+            )
+            self.boundary.require_held(resistance[1] > 0)
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -55,7 +58,10 @@ class BrinkmanSystem(System):
 
     @cached_property
     def sources(self) -> FloatArray:
-        return np.concatenate([self.source_load(n) + self.point_load(n) for n in self.spaces])
+        def loads() -> FloatArray:
+            return np.concatenate([self.source_load(n) + self.point_load(n) for n in self.spaces])
+
+        return self.kept("sources", loads, "parameters", "source", "point_sources")
 
     def source_load(self, field: str) -> FloatArray:
         space, source = self.spaces[field], self.problem.source_of(field)
@@ -74,7 +80,7 @@ class BrinkmanSystem(System):
     def interior_residual(self, state: FloatArray, cells: Region) -> FloatArray:
         """The residual at the unknowns that only these cells hold, without any boundary term."""
         terms = [(self._form, cells)]
-        return assemble_residual(terms, self.space, state) - self.sources
+        return assemble_residual(terms, self.space, state) + self.mass_rate(state) - self.sources
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         flow, rest = np.split(state, [self.flow_space.size])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -37,6 +38,10 @@ class BrinkmanControl(Brinkman):
     target: "Data | None" = parameter(None, shape=(2,), about="u_d")
     tolerance: float = setting(1e-10, about="the defect at which the iteration ends")
     max_iterations: int = setting(100, about="the most steps of the iteration")
+
+    # It is steady only, since the adjoint would run backward in time.
+    mass_form = None  # type: ignore[assignment]
+    density: ClassVar[None] = None  # type: ignore[assignment,misc]
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
         state = super().spaces(mesh, order)

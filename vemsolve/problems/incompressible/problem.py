@@ -8,9 +8,13 @@ from typing import ClassVar
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
 from vemsolve.data import Data, Exact, is_constant
+from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import extremes
 from vemsolve.forms.conditions import Flux, Outflow, Slip, Value
+from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.forms.norms import norm
+from vemsolve.forms.stabilization import Recipe
 from vemsolve.forms.terms import square
 from vemsolve.problems.base import Problem
 from vemsolve.problems.declaration import Unknown, parameter, setting
@@ -69,6 +73,17 @@ class FlowProblem(Problem):
         for name in (name for name in exact if name.endswith("pressure")):
             exact[name] = levelled(exact[name], solution[name].space, chambers)
         return exact
+
+
+def momentum_form(
+    u: Argument, v: Argument, cell: Cell, density: Data, robust: bool, recipe: Recipe
+) -> Local:
+    """(ρu, v). A `robust` scheme takes its reconstructions, as it does for every force."""
+    weight = cell.at(density)
+    if not robust:
+        return cell.mass(u, v, weight, recipe=recipe)
+    rest = cell.stabilization(u, v, weight * cell.area, recipe=recipe, projector="l2")
+    return cell.integral(weight * (u.reconstructed @ v.reconstructed)) + rest
 
 
 def stokes_operator(s: Symbols, velocity: Symbolic, pressure: Symbolic) -> Symbolic:

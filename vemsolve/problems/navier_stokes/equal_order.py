@@ -13,6 +13,7 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor, Term, clip, square
 from vemsolve.problems.incompressible.pollution import unresolved
 from vemsolve.problems.navier_stokes.scheme import Pair, Scheme
+from vemsolve.problems.timeline import Timeline
 from vemsolve.spaces.field import Field
 
 # Up to this cell Reynolds number b_h and L_1,h are exactly the paper's.
@@ -34,6 +35,7 @@ class Weights:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EqualOrderFlow(Scheme):
     source: Field | None  # Π⁰_k f
+    timeline: Timeline | None
     projected_viscosity: Field | None  # if it varies
     tau_constant: float
     grad_div_constant: float
@@ -43,13 +45,16 @@ class EqualOrderFlow(Scheme):
         """A_PSPG,h − F_PSPG,h of (3.12) and (3.15), with `drag` a further force on the fluid.
 
         `imbalance` gathers the terms without derivatives of the test function: tested with v it
-        gives the convection, c_h and the load.
+        gives the convection, c_h and the load. In time the stabilisation tests ρ ∂u/∂t too.
         """
         (u, p), (v, q) = trial, test
         imbalance = self.convection(u, cell) - drag
         if self.source is not None:
             imbalance = imbalance - self.load_factor * cell.known(self.source).value
         weights, mu = self.weights(u, cell), cell.at(self.viscous.viscosity)
+        whole = imbalance
+        if self.timeline and self.timeline.rate and not is_zero(self.density):
+            whole = whole + cell.at(self.density) * self.timeline.rate.of("velocity", u, cell)
         return (
             cell.integral(self.viscous.power(u, v, cell))  # a_V,h
             + cell.stabilization(u, v, mu + weights.artificial, recipe=self.recipe)
@@ -58,9 +63,9 @@ class EqualOrderFlow(Scheme):
             + self.b_h(u, q, cell, weights)
             + cell.integral(imbalance @ v.value)
             + self.l1_h(p, q, cell, weights)
-            + self.l2_h(u, q, cell, weights.tau, imbalance)
+            + self.l2_h(u, q, cell, weights.tau, whole)
             + self.l3_h(u, v, cell, weights.artificial)
-            + self.streamline(u, p, v, cell, weights.tau, imbalance)
+            + self.streamline(u, p, v, cell, weights.tau, whole)
         )
 
     def weights(self, u: Argument, cell: Cell) -> Weights:

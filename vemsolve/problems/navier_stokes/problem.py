@@ -1,14 +1,17 @@
 """The declaration of Navier–Stokes flow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
 from meshgen.mesh import Mesh
 from vemsolve.data import Data
 from vemsolve.errors import InputError
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.context import Cell
+from vemsolve.forms.local import Local
 from vemsolve.problems.declaration import declare, parameter, setting
-from vemsolve.problems.incompressible.problem import FlowProblem, stokes_operator
+from vemsolve.problems.incompressible.problem import FlowProblem, momentum_form, stokes_operator
 from vemsolve.problems.navier_stokes.system import FlowSystem
 from vemsolve.problems.symbols import Symbolic, Symbols
 from vemsolve.spaces.space import Space, divergence_free_space, polynomials_of
@@ -48,7 +51,11 @@ class NavierStokes(FlowProblem):
     def discretize(self, mesh: Mesh, order: int) -> FlowSystem:
         return FlowSystem(self, self.spaces(mesh, order))
 
+    def mass_form(self, u: Sequence[Argument], v: Sequence[Argument], cell: Cell) -> Local:
+        robust = self.space == "divergence-free"
+        return momentum_form(u[0], v[0], cell, self.density, robust, self.stabilization)
+
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
         u = s["velocity"]
-        return stokes_operator(s, u, s.get("pressure")) + s["density"] * (s.grad(u) @ u)
+        return stokes_operator(s, u, s.get("pressure")) + s["density"] * (s.dt(u) + s.grad(u) @ u)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -44,13 +44,15 @@ class FlowSystem(System):
         super().__init__(problem, spaces)
         velocity, pressure = spaces["velocity"], spaces["pressure"]
         self.flow_space = MixedSpace(velocity, pressure)
-        self.flow = self._scheme()
-        self.boundary: FlowBoundary = problem.flow_boundary(velocity, pressure)
-        self.boundary.require_held(np.zeros(self.mesh.n_cells, dtype=bool))
+        self.flow = self.kept("scheme", self._scheme, "parameters", "source.velocity")
+        make = partial(problem.flow_boundary, velocity, pressure)
+        self.boundary: FlowBoundary = self.kept("flow", make, "parameters", "boundary.velocity")
+        if not self.in_time or is_zero(problem.density):  # inertia holds a fluid too
+            self.boundary.require_held(np.zeros(self.mesh.n_cells, dtype=bool))
 
     def _scheme(self) -> Scheme:
         problem, space = self.problem, self.spaces["velocity"]
-        stretch = Stretch.of(space)
+        stretch = self.kept("stretch", partial(Stretch.of, space))
         shared = {
             "space": space,
             "stretch": stretch,
@@ -64,7 +66,10 @@ class FlowSystem(System):
         return EqualOrderFlow(
             **shared,
             source=self.projected_source("velocity"),
-            projected_viscosity=self.projected(problem.viscosity),
+            timeline=problem.timeline,
+            projected_viscosity=self.kept(
+                "viscosity", partial(self.projected, problem.viscosity), "parameters"
+            ),
             tau_constant=problem.tau,
             grad_div_constant=problem.grad_div,
             pressure_projector=problem.pressure_projector,
@@ -83,7 +88,8 @@ class FlowSystem(System):
         if is_zero(source):
             return None
         polynomials = polynomials_of(space, space.order, space.shape)
-        return project_onto(lambda cell: [cell.at(source)], [polynomials])[0]
+        project = partial(project_onto, lambda cell: [cell.at(source)], [polynomials])
+        return self.kept(f"projected {field}", project, f"source.{field}")[0]
 
     @property
     def linear(self) -> bool:
@@ -102,9 +108,12 @@ class FlowSystem(System):
         """The loads on the fluid that are no part of the scheme's forms."""
         load, source = self.point_load("velocity"), self.problem.source_of("velocity")
         if isinstance(self.flow, DivergenceFreeFlow) and not is_zero(source):
-            load = load + assemble_vector(
-                lambda v, cell: cell.integral(cell.at(source) @ v.reconstructed), self.flow.space
+            assemble = partial(
+                assemble_vector,
+                lambda v, cell: cell.integral(cell.at(source) @ v.reconstructed),
+                self.flow.space,
             )
+            load = load + self.kept("reconstructed load", assemble, "source.velocity")
         return np.pad(load, (0, self.spaces["pressure"].size))
 
     @cached_property
@@ -117,7 +126,8 @@ class FlowSystem(System):
         if not isinstance(self.flow, EqualOrderFlow) or self.flow.source is None:
             return super().linear_equations
         equations, rest = self.equations(), np.zeros(self.space.size)
-        return equations.jacobian(rest), -equations.residual(rest)
+        matrix = self.kept("matrix", partial(equations.jacobian, rest), "parameters")
+        return matrix, -equations.residual(rest)
 
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
         return super().solve() if self.linear else self.by_newton(self.problem.tolerance, start)
@@ -163,8 +173,11 @@ class FlowSystem(System):
         return self.forces(self.flow.residual, state)
 
     def forces(self, form: Form, state: FloatArray) -> dict[str, FloatArray]:
+        inertia = self.mass_rate(np.pad(state, (0, self.space.size - len(state))))[: len(state)]
+
         def residual(at: FloatArray, cells: Region) -> FloatArray:
-            return assemble_residual([(form, cells)], self.flow_space, at) - self.body_load
+            forms = assemble_residual([(form, cells)], self.flow_space, at)
+            return forms + inertia - self.body_load
 
         return {"force": self.boundary.edge_forces(state, residual)}
 
