@@ -84,7 +84,7 @@ class Sources:
         return ast.parse(read_text(path) if path else "", str(path))
 
     def _imported(self, module: str) -> Iterator[str]:
-        tree, aliases = self._tree(module), {}
+        tree, aliases = self._tree(module), dict[str, str]()
         for node in _statements(tree):
             match node:
                 case ast.Import(names):
