@@ -76,7 +76,7 @@ def _run(arguments: argparse.Namespace) -> int:
                 import_module("vemsolve.output.pictures")
         checkpoints, failure = folder / ".resume", None
         try:
-            result = run(case, checkpoints=checkpoints)
+            result = run(case, verify=arguments.verify, checkpoints=checkpoints)
         except SolveError as error:
             if error.result is None:
                 raise
@@ -187,6 +187,11 @@ def _parser() -> argparse.ArgumentParser:
             help="override a key of the file, as in --set mesh.size=40; may be repeated",
         )
         sub.add_argument("-q", "--quiet", action="store_true", help="show only warnings and errors")
+    run.add_argument(
+        "--verify",
+        action="store_true",
+        help="solve again, finer, and give each probe, flux and force an error estimate",
+    )
     run.add_argument("--no-pictures", dest="pictures", action="store_false", help="draw nothing")
     schema = command(
         _schema, "print the case files' schema for editors", "default: standard output"

@@ -34,10 +34,14 @@ class Boundary:
         return mesh.select(self.selectors(mesh))
 
 
+def slack_of(mesh: Mesh) -> float:
+    return _ON_A_LINE * mesh.diameter + mesh.resolution
+
+
 def _selector(text: str, condition: Node | None, mesh: Mesh) -> Where:
     where: Where = text
     if condition is not None and text not in mesh.boundaries:
-        where = Expression((loosened(condition, _ON_A_LINE * mesh.diameter + mesh.resolution),))
+        where = Expression((loosened(condition, slack_of(mesh)),))
     if not len(mesh.select(where)):
         raise InputError(f"{text!r} matches the midpoint of no boundary edge; {extent(mesh)}")
     return where

@@ -15,6 +15,7 @@ from vemsolve.cases.document import Places
 from vemsolve.cases.formulas import as_data, read_formula
 from vemsolve.cases.schema import MeshSpec
 from vemsolve.cases.shapes import resolved
+from vemsolve.cases.splitting import split_at_conditions
 from vemsolve.cases.validation import validated
 
 
@@ -81,7 +82,9 @@ class _Recipe:
             key = ("mesh", "boundaries", name)
             if name == "all":
                 raise self.places.refusal(key, "this name already has a meaning")
-            edges = read_boundary(texts, self.names, self.places, key).edges(mesh)
+            boundary = read_boundary(texts, self.names, self.places, key)
+            mesh = split_at_conditions(mesh, [boundary])
+            edges = boundary.edges(mesh)
             mesh = with_names(mesh, {**mesh.boundaries, name: mesh.directed(edges)})
         return mesh
 
@@ -91,6 +94,7 @@ class _Recipe:
             where = read_boundary(layer.where, self.names, self.places, (*key, "where"))
             sizes = layer.model_dump(exclude={"where"}, exclude_none=True)
             numbers = {name: self._number(size, *key[1:], name) for name, size in sizes.items()}
+            mesh = split_at_conditions(mesh, [where])
             selectors = where.selectors(mesh)
             with self.places.at(*key):
                 mesh = meshgen.add_layers(mesh, selectors, **numbers)

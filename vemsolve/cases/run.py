@@ -16,6 +16,7 @@ from vemcommon.files import provenance
 from vemcommon.warning import collected_warnings
 from vemsolve.cases.case import Case
 from vemsolve.cases.course import follow
+from vemsolve.cases.fitting import check_data, with_switches
 from vemsolve.cases.meshes import make_mesh, with_missing_names
 from vemsolve.cases.posing import make_problem, placed
 from vemsolve.cases.readings import check_readings, readings
@@ -74,6 +75,7 @@ def _run(
         mesh = make_mesh(case.mesh, case.folder, case.names, case.places)
     else:
         mesh = with_missing_names(mesh, case.mesh, case.folder, case.names, case.places)
+    mesh = with_switches(case, mesh)
     with case.places.at("coordinates"):
         mesh = axisymmetric(mesh) if case.axisymmetric else mesh
     seconds = {"mesh": perf_counter() - started}
@@ -85,14 +87,14 @@ def _run(
     try:
         adaptive = None
         if case.adapt is not None:
-            settings = {"estimator": [*problem.ESTIMATORS, "balanced"][0], **case.adapt}
-            adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**settings))
+            adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**case.adapt))
         # A problem that has a `solve` of its own need not take a start.
         warm = {"start": start} if "start" in signature(problem.solve).parameters else {}
         if course := follow(case, problem, mesh, record) if case.time else None:
             problem, solution = problem.at(course.t), course.last
         else:
             solution = adaptive.last if adaptive else problem.solve(mesh, case.order, **warm)
+        check_data(case, problem, solution)
         if case.exact:
             _log.info("measuring the errors")
         errors = problem.errors(solution, relative=True) if case.exact else {}

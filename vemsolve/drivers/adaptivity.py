@@ -27,7 +27,8 @@ class Adaptivity:
     """How to refine, and when to stop: at the first limit that is reached.
 
     Args:
-        estimator: One of the problem's estimators, or `uniform`, which refines every cell.
+        estimator: One of the problem's estimators, by default its first; or `uniform`, which
+            refines every cell.
         fraction: The share of the squared estimate that the refined cells hold.
         steps: The most refinements.
         max_unknowns: No mesh with more unknowns is solved on.
@@ -35,7 +36,7 @@ class Adaptivity:
         tolerance: The estimate at which to stop.
     """
 
-    estimator: str = "balanced"
+    estimator: str | None = None
     fraction: float = 0.4
     steps: int = 25
     max_unknowns: int = 100_000
@@ -100,7 +101,7 @@ def adapt(
     uniform = settings.estimator == "uniform"
     history: list[dict[str, float]] = []
     estimator = settings.estimator
-    if uniform:
+    if uniform or estimator is None:
         estimator = next(iter(getattr(problem, "ESTIMATORS", ())), "balanced")
     solution, warnings = _solved(problem, mesh, order)
     first, seconds = solution, Counter(getattr(solution, "seconds", {}))

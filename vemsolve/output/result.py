@@ -21,6 +21,7 @@ from vemsolve.cases.load import load_case, overridden
 from vemsolve.cases.record import Record
 from vemsolve.cases.run import Run, run_case
 from vemsolve.errors import SolveError
+from vemsolve.cases.verification import require_readings, verified
 from vemsolve.output.folders import staged
 from vemsolve.output.snapshots import save_snapshots, series_table
 from vemsolve.output.storage import save_solution, to_xarray
@@ -100,6 +101,7 @@ def run(
     *,
     plugins: Sequence[Plugin] = (),
     checkpoints: PathLike | None = None,
+    verify: bool = False,
     **overrides: Any,
 ) -> Result:
     """Solve a case.
@@ -109,6 +111,7 @@ def run(
         plugins: Python files that define problems, or the problems' classes. A file is run.
         checkpoints: A folder in which a run in time keeps its snapshots. The same run goes on
             from the last that it finds there.
+        verify: Whether to solve again, finer, for an error estimate of each probe, flux and force.
         **overrides: Keys of the file, such as `order=3`; `mesh` may also be a `Mesh`.
 
     Returns:
@@ -123,12 +126,15 @@ def run(
         case = load_case(case, overrides, plugins)
     elif overrides or plugins:
         case = overridden(replace(case, plugins=tuple(plugins) or case.plugins), overrides)
+    if verify:
+        require_readings(case)
     record = Record(None if checkpoints is None else Path(checkpoints)) if case.time else None
     try:
-        return Result(**vars(run_case(case, mesh, record=record)))
+        solved = run_case(case, mesh, record=record)
     except SolveError as error:
         error.result = error.result and Result(**vars(error.result))
         raise
+    return Result(**vars(verified(solved) if verify else solved))
 
 
 def _line_stems(names: Iterable[str]) -> dict[str, str]:

@@ -123,6 +123,10 @@ def report(summary: Mapping[str, Any], readings: Mapping[str, str]) -> str:
     for probe in summary["probes"][:10]:
         values = (f"{name} {_figures(v)}" for name, v in probe.items() if name not in ("x", "y"))
         rows.append((f"at ({probe['x']:.12g}, {probe['y']:.12g})", ", ".join(values)))
+    for path, own in summary.get("verification", {}).items():
+        error = "unknown" if own["error"] is None else f"{own['error']:.1g}"
+        digits = f"{own['digits']} digit{'s' * (own['digits'] != 1)}"
+        rows.append((f"verified {path}", f"{_figures(own['value'])} ± {error} ({digits})"))
     width = max(len(name) for name, _ in rows)
     lines = [f"  {name:{width}}  {value}" for name, value in rows]
     return "\n".join([summary["title"] or summary["problem"], *lines])

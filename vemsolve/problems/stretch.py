@@ -26,7 +26,7 @@ class Stretch:
     sizes: FloatArray  # the diameter of a round cell, and of the square that fits in a thin one
 
     @classmethod
-    def of(cls, space: Space) -> "Stretch":
+    def of(cls, space: Space, at_most: float = AT_MOST) -> "Stretch":
         frames = np.empty((2, 2, space.mesh.n_cells))
         for batch, element in zip(space.batches, space.elements, strict=True):
             frames[..., batch.cells] = element.basis.frame.transpose(1, 2, 0) / np.sqrt(12)
@@ -34,7 +34,7 @@ class Stretch:
         inverse_widths = (np.hypot(a + d, b - c) + np.hypot(a - d, b + c)) / 2
         ratios = inverse_widths**2 / abs(a * d - b * c)
         roundness = np.clip(np.log(THIN / ratios) / np.log(THIN / ROUND), 0, 1)
-        if ratios.max() <= AT_MOST and np.median(ratios) <= MOSTLY:
+        if ratios.max() <= at_most and np.median(ratios) <= MOSTLY:
             roundness[:] = 1
         diameters = space.mesh.diameters
         narrow = np.minimum(np.sqrt(2) / inverse_widths, diameters)

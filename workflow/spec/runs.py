@@ -54,7 +54,7 @@ def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[
     _check(series, case)
     estimator = ""
     if case.adapt is not None:
-        estimator = case.adapt.get("estimator", "balanced")
+        estimator = case.adapt.get("estimator", [*case.definition.ESTIMATORS, ""][0])
         budget = min(case.adapt.get("max_unknowns", settings.budget), settings.budget)
         overrides = combined(overrides, {"adapt": {"max_unknowns": budget}})
         case = replace(case, adapt={**case.adapt, "max_unknowns": budget})

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray, evaluate, is_constant
 from vemsolve.forms.assembly import integrate
 from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Value, edges_of
@@ -9,6 +10,7 @@ from vemsolve.forms.context import Cell
 from vemsolve.forms.norms import error_degree, project_onto, value_of
 from vemsolve.forms.periodic import partners
 from vemsolve.forms.terms import Tensor, square
+from vemsolve.problems.boundary_data import value_misfits
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import times
 from vemsolve.spaces.edges import edge_points
@@ -19,8 +21,10 @@ from vemsolve.spaces.symmetry import surfaces
 
 ETA = ("residual", "jump")
 # The parts that make up each estimator. `theta`, `source` and `source_flux` are the terms of Θ.
+_BALANCED = (*ETA, "theta", "stabilization", "xi_reaction", "boundary")
 ESTIMATORS = {
-    "balanced": (*ETA, "theta", "stabilization", "xi_reaction"),
+    "crosswind": (*_BALANCED, "crosswind"),
+    "balanced": _BALANCED,
     "printed": (
         *ETA,
         *("theta", "source", "source_flux"),
@@ -43,9 +47,10 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
     s_a, s_b, *inconsistency = integrate(
         lambda c: _virtual_terms(scheme, solution, c), scheme.space
     )
+    jumps = _jumps(scheme, solution, boundary)
     return {
         "residual": tau * residual,
-        "jump": _jump_weights(scheme) * _jumps(scheme, solution, boundary),
+        "jump": _jump_weights(scheme) * _by_cell(mesh, jumps),
         "theta": tau * theta,
         "source": (lifetime + tau) * source,
         "source_flux": slowness * (tau + lifetime) * source_flux,
@@ -55,8 +60,24 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
         "psi_convection": (tau + lifetime) * inconsistency[1],
         "psi_reaction": slowness * (tau * delta**2 + delta) * inconsistency[2],
         "psi_diffusion": tau**2 * epsilon * inconsistency[3],
-        "stabilization": (epsilon + tau * speed**2) * s_a,
+        "stabilization": (epsilon + scheme.artificial) * s_a,
+        "crosswind": tau * speed**2 * _kinks(scheme, jumps),
+        "boundary": _boundary_values(scheme, boundary),
     }
+
+
+def _boundary_values(scheme: Supg, boundary: Parts) -> FloatArray:
+    """Σ (ε/h + |β·n| where it enters) ‖g − g_h‖² over the edges with a given value."""
+    mesh, total = scheme.space.mesh, np.zeros(scheme.space.mesh.n_cells)
+    for condition, edges in boundary:
+        if isinstance(condition, Value) and not is_constant(condition.data):
+            cells = mesh.edge_cells[edges, 0]
+            transport = evaluate(scheme.transport, *mesh.edge_midpoints[edges].T, cells)
+            entering = np.maximum(-(transport.T * mesh.edge_normals[edges]).sum(axis=1), 0)
+            weights = scheme.mean_diffusion[cells] / mesh.diameters[cells] + entering
+            misfits = value_misfits(mesh, edges, condition.data, scheme.space.order)
+            np.add.at(total, cells, weights * misfits * surfaces(mesh)[edges])
+    return total
 
 
 def _data_terms(scheme: Supg, solution: Field) -> FloatArray:
@@ -101,7 +122,9 @@ def _virtual_terms(scheme: Supg, solution: Field, cell: Cell) -> list[Tensor]:
 
     return [
         cell.stabilization(y, y, recipe=scheme.recipe),
-        cell.stabilization(y, y, cell.h**2, recipe=scheme.recipe, projector="l2"),
+        cell.stabilization(
+            y, y, cell.constant(scheme.extent), recipe=scheme.recipe, projector="l2"
+        ),
         unresolved(beta * (beta @ y.grad), k - 1),
         unresolved(beta @ y.value_grad, k),
         unresolved(y.value * beta, k - 1),
@@ -110,7 +133,7 @@ def _virtual_terms(scheme: Supg, solution: Field, cell: Cell) -> list[Tensor]:
 
 
 def _jumps(scheme: Supg, solution: Field, boundary: Parts) -> FloatArray:
-    """Σ ‖J_s‖² over each cell's interior and natural edges."""
+    """‖J_s‖² on each interior and natural edge."""
     space, mesh = scheme.space, scheme.space.mesh
     (flux,) = project_onto(
         lambda cell: [times(cell.at(scheme.diffusion), cell.known(solution).grad)],
@@ -136,8 +159,26 @@ def _jumps(scheme: Supg, solution: Field, boundary: Parts) -> FloatArray:
             jumps[own] += np.where(same, jumps[facing], jumps[facing, ::-1])
             jumps[facing] = jumps[own]
     jumps[edges_of(boundary, Value)] = 0
-    by_edge = jumps**2 @ weights * surfaces(mesh)
+    return jumps**2 @ weights * surfaces(mesh)
+
+
+def _by_cell(mesh: Mesh, by_edge: FloatArray) -> FloatArray:
     return np.bincount(mesh.corner_cells, by_edge[mesh.corner_edges])
+
+
+def _kinks(scheme: Supg, jumps: FloatArray) -> FloatArray:
+    """‖∇(y − y_h)‖² as the kinks between cells tell it; the factor is exact for a parabola.
+
+    A profile that is carried along leaves no residual, however coarse the cells across it are.
+    """
+    mesh = scheme.space.mesh
+    diffusion = scheme.mean_diffusion[mesh.edge_cells].max(axis=1)
+    kinks = jumps / diffusion**2 * (mesh.edge_cells[:, 1] >= 0)
+    return (
+        np.minimum(np.sqrt(mesh.areas), scheme.stretch.sizes)
+        / (24 * scheme.space.order**2)
+        * _by_cell(mesh, kinks)
+    )
 
 
 def _jump_weights(scheme: Supg) -> FloatArray:

@@ -28,7 +28,7 @@ lines:
   diagonal: {from: [0, 0], to: [1, 1], points: 101}
 
 # Uncomment to refine where the error estimate is largest.
-# adapt: {estimator: balanced, fraction: 0.4, max_unknowns: 20000}
+# adapt: {fraction: 0.4, max_unknowns: 20000}
 
 # What `vemsolve study` goes through.
 study: {order: [1, 2], size: [8, 16, 32]}

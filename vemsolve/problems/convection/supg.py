@@ -22,6 +22,10 @@ from vemsolve.problems.diffusion import (
 from vemsolve.spaces.polynomials import inverse_cholesky
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric, volumes
+from vemsolve.problems.stretch import Stretch
+
+# Refinement leaves a few long cells in meshes of round ones, which keep the paper's τ_E.
+LONGEST_ROUND = 16.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +81,41 @@ class Supg:
         return constants
 
     @cached_property
+    def stretch(self) -> Stretch:
+        return Stretch.of(self.space, LONGEST_ROUND)
+
+    @cached_property
+    def length(self) -> FloatArray:
+        """h_E, which in a thin cell is its extent along the transport."""
+        mesh, stretch = self.space.mesh, self.stretch
+        if stretch.roundness.min() == 1 or not self.convects:
+            return mesh.diameters
+        crossings, speeds = integrate(
+            lambda c: [stretch.crossings(c.at(self.transport), c), square(c.at(self.transport))],
+            self.space,
+        )
+        return np.sqrt(np.divide(speeds, crossings, out=mesh.diameters**2, where=crossings > 0))
+
+    @cached_property
+    def artificial(self) -> FloatArray:
+        """τ_E β_E², the weight that SUPG adds to S. Along a thin cell it acts on less area."""
+        slender = np.minimum(2 * self.space.mesh.areas / self.length**2, 1)
+        return self.tau * self.speed**2 * slender ** (1 - self.stretch.roundness)
+
+    @cached_property
+    def extent(self) -> FloatArray:
+        """h_E² as the weight of a mass term's S, which in a thin cell follows its area."""
+        mesh, roundness = self.space.mesh, self.stretch.roundness
+        return mesh.diameters ** (2 * roundness) * (2 * mesh.areas) ** (1 - roundness)
+
+    @cached_property
     def tau(self) -> FloatArray:
         """τ_E, the full minimum of (2.7)."""
-        h = self.space.mesh.diameters
+        # From order 2 the inverse constant knows the cell's shape.
+        across = self.stretch.sizes if self.space.order == 1 else self.space.mesh.diameters
         rates = [
-            8 * self.mean_diffusion / (self.inverse_constant * h**2),
-            2 * self.delta0 * self.speed / h,
+            8 * self.mean_diffusion / (self.inverse_constant * across**2),
+            2 * self.delta0 * self.speed / self.length,
             self.mean_reaction / self.c_tau,
         ]
         return 1 / np.max(rates, axis=0)
@@ -129,7 +162,7 @@ class Supg:
         epsilon = cell.at(self.diffusion)
         if not self.convects:
             return diffusion_form(w, v, cell, epsilon, self.recipe)
-        artificial = cell.constant(self.tau) * cell.constant(self.speed) ** 2
+        artificial = cell.constant(self.artificial)
         along = cell.integral(cell.at(self.transport) @ w.grad * self.streamline(v, cell))
         return diffusion_form(w, v, cell, epsilon, self.recipe, artificial) + along
 
@@ -148,7 +181,7 @@ class Supg:
         delta = cell.at(self.reaction)
         consistency = cell.integral(delta * w.value * (v.value + self.streamline(v, cell)))
         return consistency + cell.stabilization(
-            w, v, delta * cell.h**2, recipe=self.recipe, projector="l2"
+            w, v, delta * cell.constant(self.extent), recipe=self.recipe, projector="l2"
         )
 
     def d_h(self, w: Argument, v: Argument, cell: Cell) -> Local:

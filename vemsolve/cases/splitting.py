@@ -1,0 +1,137 @@
+"""New vertices where a condition, or its data, change inside a boundary edge.
+
+A vertex more costs a polygon nothing, and an inlet then carries its flux on any mesh.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from meshgen.mesh import Mesh
+from vemcommon.expression import Expression
+from vemcommon.expression.calculus import loosened
+from vemcommon.expression.switches import Switch, switches
+from vemcommon.expression.tree import Node, apply, transform
+from vemsolve.cases.boundaries import Boundary, slack_of
+from vemsolve.data import BoolArray, FloatArray, IntArray
+
+STARTS = 5
+# Shares of an edge. Nearer to a vertex than the first, a change counts as lying there. A given
+# value that jumps gets a vertex this far to either side, so that each can take its own.
+AT_VERTEX, BESIDE_JUMP = 1e-4, 5e-4
+# `x < 1e-6` and `y > 0.999` name a side. Up to this share of the domain's diameter, such a band
+# takes nothing of the next side.
+WIDEST_BAND = 0.011
+CORNER_TURN = np.radians(15)
+
+Cuts = tuple[IntArray, FloatArray]  # edges, and fractions of them
+
+
+def split_at_conditions(mesh: Mesh, boundaries: Iterable[Boundary]) -> Mesh:
+    """The mesh with a vertex wherever one of these parts of the boundary begins."""
+    conditions = {
+        node: None
+        for boundary in boundaries
+        for text, node in boundary.parts.items()
+        if node is not None and text not in mesh.boundaries
+    }
+    rim = _Edges(mesh, mesh.boundary_edges)
+    return _split(mesh, [cuts for node in conditions for cuts in rim.condition_cuts(node)])
+
+
+def split_at_jumps(mesh: Mesh, data: Iterable[tuple[IntArray, Expression, bool]]) -> Mesh:
+    """The mesh with vertices where data jump along their edges. The flag marks a given value."""
+    cuts = []
+    for edges, datum, is_value in data:
+        own = _Edges(mesh, edges)
+        for switch in switches(datum.components):
+            rows, fractions = own.changes(switch, datum)
+            for offset in (-BESIDE_JUMP, BESIDE_JUMP) if is_value else (0,):
+                cuts.append((edges[rows], fractions + offset))
+    return _split(mesh, cuts)
+
+
+def _split(mesh: Mesh, cuts: list[Cuts]) -> Mesh:
+    if not any(len(edges) for edges, _ in cuts):
+        return mesh
+    from meshgen.generators.cutting import split_edges  # slow to import
+
+    edges, fractions = map(np.concatenate, zip(*cuts, strict=True))
+    order = np.lexsort((fractions, edges))
+    edges, fractions = edges[order], fractions[order]
+    apart = np.diff(fractions, prepend=-1) * mesh.edge_lengths[edges] > slack_of(mesh)
+    kept = (apart | (np.diff(edges, prepend=-1) > 0)) & (abs(fractions - 0.5) < 0.5 - AT_VERTEX)
+    return split_edges(mesh, edges[kept], fractions[kept]) if kept.any() else mesh
+
+
+@dataclass(frozen=True)
+class _Edges:
+    mesh: Mesh
+    edges: IntArray
+
+    def at(self, rows: IntArray, fractions: FloatArray) -> FloatArray:
+        edges = self.edges[rows]
+        starts = self.mesh.vertices[self.mesh.edges[edges, 0]]
+        return starts.T + fractions * self.mesh.edge_vectors[edges].T
+
+    def changes(self, switch: Switch, values: Expression) -> Cuts:
+        """The rows and fractions at which `values` jump because of this switch."""
+        rows = np.repeat(np.arange(len(self.edges) if switch.jumps else 0), STARTS)
+        along, lengths = (
+            a[self.edges[rows]] for a in (self.mesh.edge_vectors, self.mesh.edge_lengths)
+        )
+        starts, slack = np.resize(np.linspace(0, 1, STARTS), len(rows)), slack_of(self.mesh)
+        found = switch.find(self.at(rows, starts), slack / 100, along.T)
+        fractions = ((found - self.at(rows, 0 * starts)) * along.T).sum(axis=0) / lengths**2
+        inside = abs(fractions - 0.5) < 0.5 - AT_VERTEX
+        rows, fractions, step = rows[inside], fractions[inside], 10 * slack / lengths[inside]
+        before, after, further = (
+            np.atleast_2d(values(*self.at(rows, fractions + n * step)) * 1.0) for n in (-1, 1, 3)
+        )
+        jumps = (abs(after - before) > 100 * abs(further - after)).any(axis=0)
+        return rows[jumps], fractions[jumps]
+
+    def condition_cuts(self, condition: Node) -> Iterator[Cuts]:
+        holds = self._test(condition)
+        for switch in switches([condition]):
+            rows, fractions = self.changes(switch, holds)
+            if len(rows):
+                own = ~self._in_band(
+                    rows, fractions, holds, self._test(_flipped(condition, switch))
+                )
+                yield self.edges[rows[own]], fractions[own]
+
+    def _test(self, condition: Node) -> Expression:
+        return Expression((loosened(condition, slack_of(self.mesh)),))
+
+    def _in_band(
+        self, rows: IntArray, fractions: FloatArray, holds: Expression, flipped: Expression
+    ) -> BoolArray:
+        """Whether each cut lies just beside a corner, on whose other side this switch decides."""
+        mesh, edges, end = self.mesh, self.edges[rows], (fractions > 0.5).astype(int)
+        others = self._edge_sums[mesh.edges[edges, end]] - edges
+        others = np.where(np.isin(others, self.edges), others, edges)
+        distances = abs(fractions - end) * mesh.edge_lengths[edges]
+        turns = (mesh.edge_normals[edges] * mesh.edge_normals[others]).sum(axis=1)
+        middles = mesh.edge_midpoints[others].T
+        decides = holds(*middles) != flipped(*middles)
+        same = holds(*middles) == holds(*self.at(rows, (fractions + end) / 2))
+        near = (distances < WIDEST_BAND * mesh.diameter) & (turns < np.cos(CORNER_TURN))
+        return near & decides & same
+
+    @cached_property
+    def _edge_sums(self) -> IntArray:
+        """At each vertex the sum of its two edges' numbers, so that one gives the other."""
+        sums = np.zeros(self.mesh.n_vertices, dtype=int)
+        np.add.at(sums, self.mesh.edges[self.edges], self.edges[:, None])
+        return sums
+
+
+def _flipped(condition: Node, switch: Switch) -> Node:
+    def rule(node: Node, operands: list[Node]) -> Node:
+        rebuilt = apply(node.operation, *operands) if operands else node
+        return apply("not", rebuilt) if node == switch.node else rebuilt
+
+    return transform([condition], rule)[0]
