@@ -19,10 +19,10 @@ from vemsolve.problems.diffusion import (
     flux_divergence,
     isotropic_part,
 )
+from vemsolve.problems.stretch import Stretch
 from vemsolve.spaces.polynomials import inverse_cholesky
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric, volumes
-from vemsolve.problems.stretch import Stretch
 
 # Refinement leaves a few long cells in meshes of round ones, which keep the paper's τ_E.
 LONGEST_ROUND = 16.0
