@@ -145,6 +145,11 @@ def _called(function: Callable[..., Any], x: FloatArray, y: FloatArray) -> Any:
         ) from error
 
 
+def evaluate_at(data: Data, points: FloatArray, cells: IntArray | None) -> FloatArray:
+    """`evaluate` at points (2, ...)."""
+    return evaluate(data, points[0], points[1], cells)
+
+
 def _real(values: Any) -> FloatArray:
     if np.iscomplexobj(values):
         raise InputError("data must be real: solve for the real and imaginary parts together")

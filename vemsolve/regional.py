@@ -17,6 +17,7 @@ from vemsolve.data import (
     at_time,
     bound_to,
     evaluate,
+    evaluate_at,
     is_constant,
 )
 
@@ -53,7 +54,7 @@ class ByRegion(MeshData):
         options = [bound_to(data[index], mesh) for index in used]
         with np.errstate(all="ignore"):
             samples = [
-                evaluate(option, *mesh.centroids[[cell]].T, np.array([cell]))
+                evaluate_at(option, mesh.centroids[[cell]].T, np.array([cell]))
                 for option, cell in zip(options, first, strict=True)
             ]
         shape = max((sample.shape[:-1] for sample in samples), key=len)

@@ -34,7 +34,9 @@ def test_eigenvalues_match_the_closed_form(example):
     assert eigenvalues / 9.869604401089358 == pytest.approx([2, 5, 5, 8, 10, 10], rel=1e-4)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/forms.md", "docs/time.md", "docs/plugins.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/forms.md", "docs/time.md", "docs/plugins.md"]
+)
 def test_the_python_snippets_of_the_manual_run(page, tmp_path, monkeypatch):
     """A page's snippets run in turn. A comment `# ≈ value` states what its line gives."""
     monkeypatch.chdir(tmp_path)

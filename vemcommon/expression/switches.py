@@ -3,7 +3,7 @@
 Sampling can miss such a curve altogether, but Newton's method finds it from afar.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vemcommon.expression.calculus import gradient
 from vemcommon.expression.evaluation import Expression
-from vemcommon.expression.tree import Node, apply, in_order
+from vemcommon.expression.tree import Node, T, apply, in_order, number, transform
 
 Array = NDArray[Any]
 
@@ -53,8 +53,13 @@ class Switch:
         return points
 
 
-def switches(roots: Iterable[Node]) -> Iterator[Switch]:
-    for node in in_order(roots):
+def switches(roots: Sequence[Node], t: float = 0.0) -> Iterator[Switch]:
+    """The switches in space at the time `t`."""
+
+    def frozen(node: Node, operands: list[Node]) -> Node:
+        return apply(node.operation, *operands) if operands else number(t) if node == T else node
+
+    for node in in_order(transform(roots, frozen)):
         operation, first = node.operation, next(iter(node.operands), node)
         if operation in ("<", "<="):
             yield Switch(node, first - node.operands[1], True)

@@ -56,7 +56,7 @@ class Case:
     title: str
     order: int
     mesh: MeshSpec
-    parameters: Mapping[str, Data] = field(repr=False)
+    parameters: Mapping[str, Any] = field(repr=False)
     method: Mapping[str, Any] = field(repr=False)
     source: Mapping[str, Data] = field(repr=False)
     exact: Mapping[str, Exact] = field(repr=False)
@@ -81,6 +81,11 @@ class Case:
     plugins: tuple[Plugin, ...] = field(repr=False)
     # The file's values with overrides merged in; stored with results as their provenance.
     content: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def typical_time(self) -> float:
+        """When data are examined: at no special time, at which they might vanish."""
+        return 0.437 * self.time.schedule.end if self.time else 0.0
 
     @property
     def files(self) -> list[Path]:

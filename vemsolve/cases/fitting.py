@@ -27,6 +27,7 @@ def with_switches(case: Case, mesh: Mesh) -> Mesh:
             for datum in entry.arguments.values()
             if isinstance(datum, Expression)
         ],
+        case.typical_time,
     )
 
 
@@ -34,11 +35,13 @@ def check_data(case: Case, problem: Problem, solution: Solution) -> None:
     """Warn of stated coefficients and sources that the solution's mesh cannot see."""
     mesh = solution.mesh
     for name in case.content.get("parameters") or ():
-        check_seen(name, case.parameters.get(name), mesh, f"{_REGION}; {_WALL}")
+        check_seen(name, case.parameters.get(name), mesh, case.typical_time, f"{_REGION}; {_WALL}")
     for name in case.source.keys() & (case.content.get("source") or {}).keys():
         adapted, batches = np.zeros(mesh.n_cells, dtype=bool), solution[name].space.batches
         for piece in problem.error_region(solution) or ():  # type: ignore[union-attr]
             if isinstance(piece, Piece) and piece.patches is not None:
                 adapted[batches[piece.batch].cells[piece.rows]] = True
         remedy = f"give a small well under point_sources, or {_REGION}; {_WALL}"
-        check_seen(f"the source of {name}", case.source[name], mesh, remedy, adapted)
+        check_seen(
+            f"the source of {name}", case.source[name], mesh, case.typical_time, remedy, adapted
+        )

@@ -43,7 +43,7 @@ def equation(problem: type[Problem]) -> str:
 
 
 @cache
-def parameters_model(problem: type[Problem]) -> type[Section]:
+def parameters_model(problem: Any) -> type[Section]:
     return _table(f"{problem.__name__}Parameters", parameters_of(problem))
 
 
@@ -52,7 +52,7 @@ def case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[Ca
 
 
 @cache
-def _usual_model(problem: type[Problem]) -> type[CaseFile]:
+def _usual_model(problem: Any) -> type[CaseFile]:
     return _case_model(problem, problem.FIELDS)
 
 

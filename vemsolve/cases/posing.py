@@ -28,8 +28,7 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
         conditions = [kind(where, **entry.arguments) for where in entry.region.selectors(mesh)]
         boundary.setdefault(entry.field, []).extend(conditions)
     points = _samples(mesh)
-    # No special time, at which the data might vanish.
-    t = 0.437 * case.time.schedule.end if case.time else 0.0
+    t = case.typical_time
     for name, exact in case.exact.items():
         if fields[name].solenoidal and exact.gradient is not None:
             with case.places.at("exact", name):

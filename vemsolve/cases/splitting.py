@@ -41,13 +41,13 @@ def split_at_conditions(mesh: Mesh, boundaries: Iterable[Boundary]) -> Mesh:
     return _split(mesh, [cuts for node in conditions for cuts in rim.condition_cuts(node)])
 
 
-def split_at_jumps(mesh: Mesh, data: Iterable[tuple[IntArray, Expression, bool]]) -> Mesh:
+def split_at_jumps(mesh: Mesh, data: Iterable[tuple[IntArray, Expression, bool]], t: float) -> Mesh:
     """The mesh with vertices where data jump along their edges. The flag marks a given value."""
     cuts = []
     for edges, datum, is_value in data:
         own = _Edges(mesh, edges)
-        for switch in switches(datum.components):
-            rows, fractions = own.changes(switch, datum)
+        for switch in switches(datum.components, t):
+            rows, fractions = own.changes(switch, datum.at_time(t))
             for offset in (-BESIDE_JUMP, BESIDE_JUMP) if is_value else (0,):
                 cuts.append((edges[rows], fractions + offset))
     return _split(mesh, cuts)

@@ -45,7 +45,8 @@ def run_study(case: Case) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     total = max(len(orders), 1) * levels * math.prod(map(len, case.sweep.values()))
     if total > MAX_RUNS:
         raise case.places.refusal(("study",), f"it has {total:,} runs; at most {MAX_RUNS:,}")
-    points, runs = _points(case), []  # first, so that a fault in the last is found before any solve
+    points = _points(case)  # first, so that a fault in the last is found before any solve
+    runs: list[tuple[dict[str, Any], dict[str, Any]]] = []
     for order, level in product(orders or [case.order], range(levels)):
         previous: Solution | None = None
         for point in points:

@@ -9,7 +9,7 @@ from meshgen.mesh import Mesh
 from vemcommon.expression import Expression
 from vemcommon.expression.switches import Switch, switches
 from vemcommon.warning import warn
-from vemsolve.data import BoolArray, Data, FloatArray, bound_to, evaluate
+from vemsolve.data import BoolArray, Data, FloatArray, at_time, bound_to, evaluate_at
 from vemsolve.regional import ByRegion
 
 MAX_SWITCHES, MAX_CROSSED = 200, 40
@@ -24,15 +24,15 @@ DEPTHS, TIP = (0.03, 0.1, 0.25), 2.0
 
 
 def check_seen(
-    name: str, data: Any, mesh: Mesh, remedy: str, seen: BoolArray | None = None
+    name: str, data: Any, mesh: Mesh, t: float, remedy: str, seen: BoolArray | None = None
 ) -> None:
     """Warn of a part of the data, bounded by jumps or steep steps, that slips between the
     quadrature points. `seen` marks cells whose quadrature has adapted to the data."""
     roots = [node for expression in _expressions(data) for node in expression.components]
-    found = [switch for switch, _ in zip(switches(roots), range(MAX_SWITCHES), strict=False)]
+    found = [switch for switch, _ in zip(switches(roots, t), range(MAX_SWITCHES), strict=False)]
     if not found:
         return
-    values = bound_to(data, mesh)
+    values = bound_to(at_time(data, t), mesh)
     curves = _curves(found, mesh)
     crossings = (_crossings(*pair, values, mesh) for pair in zip(found, curves, strict=True))
     points, thin = map(np.hstack, zip(*crossings, strict=True))
@@ -105,7 +105,7 @@ def _crossings(
         values = np.full((4, len(own)), np.nan)
         if (inside := own >= 0).any():
             with np.errstate(all="ignore"):
-                found = evaluate(data, *at[:, inside], own[inside]).reshape(-1, inside.sum())
+                found = evaluate_at(data, at[:, inside], own[inside]).reshape(-1, inside.sum())
             values[:, inside] = np.resize(found, (4, inside.sum()))
         return values, own
 

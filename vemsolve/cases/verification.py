@@ -13,6 +13,7 @@ from vemcommon.warning import collected_warnings, warn
 from vemsolve.cases.case import Case
 from vemsolve.cases.readings import flat_readings, reading_keys
 from vemsolve.cases.run import Run, run_case
+from vemsolve.drivers.step_control import Schedule
 from vemsolve.errors import SolveError
 
 # If a finer solve at least halves the error, the error is at most twice the change.
@@ -34,7 +35,7 @@ def verified(run: Run) -> Run:
     """The run with `verification` in its summary: each number's `value`, `error` and `digits`.
 
     One finer solve may meet the first by chance, so there are two: one with all cells refined,
-    which also sees curves better, and one at the next order.
+    which also sees curves better and takes shorter steps in time, and one at the next order.
     """
     keys = reading_keys(run.case)
     values, finer = flat_readings(run.summary, keys), []
@@ -59,7 +60,16 @@ def _finer_cases(run: Run) -> Iterator[tuple[str, Case, Mesh]]:
     case, mesh = replace(run.case, adapt=None), run.solution.mesh
     if case.order + 1 in case.definition.ORDERS:
         yield f"at order {case.order + 1}", replace(case, order=case.order + 1), mesh
+    if case.time:
+        case = replace(case, time=replace(case.time, schedule=_finer_steps(case.time.schedule)))
     yield "on a refined mesh", case, refine(mesh)
+
+
+def _finer_steps(schedule: Schedule) -> Schedule:
+    """Half the step, whose error is an eighth."""
+    if schedule.tolerance:
+        return replace(schedule, tolerance=schedule.tolerance / 8)
+    return replace(schedule, step=schedule.end / schedule.count / 2)
 
 
 def _scale(path: str, values: dict[str, Any]) -> float:

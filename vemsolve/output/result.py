@@ -20,8 +20,8 @@ from vemsolve.cases.case import Case
 from vemsolve.cases.load import load_case, overridden
 from vemsolve.cases.record import Record
 from vemsolve.cases.run import Run, run_case
-from vemsolve.errors import SolveError
 from vemsolve.cases.verification import require_readings, verified
+from vemsolve.errors import SolveError
 from vemsolve.output.folders import staged
 from vemsolve.output.snapshots import save_snapshots, series_table
 from vemsolve.output.storage import save_solution, to_xarray

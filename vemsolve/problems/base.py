@@ -164,7 +164,8 @@ class Problem:
 
     def errors(self, solution: Solution, relative: bool = False) -> dict[str, float]:
         """The errors `<field>_<norm>` against `exact`; on request `<field>_<norm>_relative` too."""
-        over, errors = self.error_region(solution), {}
+        over = self.error_region(solution)
+        errors: dict[str, float] = {}
         for name, exact in self.comparable(solution).items():
             norms = self.norms(solution, name)
             measured = measured_errors(solution[name], exact, norms, over, relative)
@@ -173,7 +174,8 @@ class Problem:
 
     def floors(self, solution: Solution) -> dict[str, float]:
         """The least errors that any piecewise polynomials of the fields' degrees can have."""
-        over, least = self.error_region(solution), {}
+        over = self.error_region(solution)
+        least: dict[str, float] = {}
         for name, exact in self.comparable(solution).items():
             if isinstance(solution[name], Field):  # no floor binds a field with kinks
                 own = solution[name].space
@@ -266,7 +268,7 @@ class Problem:
     def __post_init__(self) -> None:
         if "NAME" not in dir(self):
             raise InputError(f'put @declare("a-name") before class {type(self).__name__}')
-        for name, role in {**parameters_of(self), **settings_of(self)}.items():
+        for name, role in (parameters_of(self) | settings_of(self)).items():
             object.__setattr__(self, name, role.checked(name, getattr(self, name)))
         loaded = [name for name, unknown in self.fields.items() if unknown.source]
         allowed = {

@@ -5,7 +5,7 @@ from numpy.polynomial import legendre
 
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
-from vemsolve.data import Data, FloatArray, IntArray, evaluate, is_constant
+from vemsolve.data import Data, FloatArray, IntArray, evaluate_at, is_constant
 from vemsolve.forms.conditions import Flux, Parts, Value
 from vemsolve.spaces.edges import edge_points
 from vemsolve.spaces.field import AnyField
@@ -64,11 +64,13 @@ def _dense(edges: IntArray) -> FloatArray:
 
 def _read(mesh: Mesh, edges: IntArray, data: Data, fractions: FloatArray) -> FloatArray:
     """(components, edges, fractions)"""
-    values = evaluate(data, *edge_points(mesh, edges, fractions), mesh.edge_cells[edges, :1])
+    values = evaluate_at(data, edge_points(mesh, edges, fractions), mesh.edge_cells[edges, :1])
     return np.nan_to_num(values * 1.0, posinf=0, neginf=0).reshape(-1, len(edges), len(fractions))
 
 
 def _size_inside(mesh: Mesh, data: Data) -> float:
     cells = np.arange(0, mesh.n_cells, 1 + mesh.n_cells // 100)
     with np.errstate(all="ignore"):
-        return float(np.median(np.nan_to_num(abs(evaluate(data, *mesh.centroids[cells].T, cells)))))
+        return float(
+            np.median(np.nan_to_num(abs(evaluate_at(data, mesh.centroids[cells].T, cells))))
+        )

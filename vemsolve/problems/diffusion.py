@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemsolve.data import Data, FloatArray, IntArray, evaluate, is_constant, like
+from vemsolve.data import Data, FloatArray, IntArray, evaluate, evaluate_at, is_constant, like
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
@@ -36,9 +36,9 @@ def differentiable(coefficient: Data, mesh: Mesh, order: int) -> Projected:
     def row(index: int, x: FloatArray, y: FloatArray, cells: IntArray | None = None) -> FloatArray:
         return evaluate(coefficient, x, y, cells)[index]
 
-    if is_constant(coefficient) and not (np.ndim(coefficient) and is_axisymmetric(mesh)):
+    if is_constant(coefficient) and not (np.asarray(coefficient).ndim and is_axisymmetric(mesh)):
         return None
-    if evaluate(coefficient, *mesh.centroids[:1].T, np.zeros(1, int)).ndim == 1:
+    if evaluate_at(coefficient, mesh.centroids[:1].T, np.zeros(1, int)).ndim == 1:
         return project(coefficient, mesh, order)
     return [project(like(coefficient, partial(row, i)), mesh, order, (2,)) for i in range(2)]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemsolve.data import FloatArray, evaluate, is_constant
+from vemsolve.data import FloatArray, evaluate, evaluate_at, is_constant
 from vemsolve.forms.assembly import integrate
 from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Value, edges_of
 from vemsolve.forms.context import Cell
@@ -72,7 +72,7 @@ def _boundary_values(scheme: Supg, boundary: Parts) -> FloatArray:
     for condition, edges in boundary:
         if isinstance(condition, Value) and not is_constant(condition.data):
             cells = mesh.edge_cells[edges, 0]
-            transport = evaluate(scheme.transport, *mesh.edge_midpoints[edges].T, cells)
+            transport = evaluate_at(scheme.transport, mesh.edge_midpoints[edges].T, cells)
             entering = np.maximum(-(transport.T * mesh.edge_normals[edges]).sum(axis=1), 0)
             weights = scheme.mean_diffusion[cells] / mesh.diameters[cells] + entering
             misfits = value_misfits(mesh, edges, condition.data, scheme.space.order)

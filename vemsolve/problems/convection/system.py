@@ -9,7 +9,17 @@ import numpy as np
 
 from vemcommon.errors import InputError
 from vemcommon.warning import warn
-from vemsolve.data import CellData, Data, FloatArray, IntArray, evaluate, is_constant, is_zero, like
+from vemsolve.data import (
+    CellData,
+    Data,
+    FloatArray,
+    IntArray,
+    evaluate,
+    evaluate_at,
+    is_constant,
+    is_zero,
+    like,
+)
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import (
     Form,
@@ -53,7 +63,7 @@ class SupgSystem(System):
         space, mesh, source = spaces["solution"], self.mesh, problem.source_of("solution")
         # The load derived from a harmonic function is round-off, which is rough at every scale.
         rim = mesh.boundary_edges
-        least = evaluate(problem.diffusion, *mesh.edge_midpoints[rim].T, mesh.edge_cells[rim, 0])
+        least = evaluate_at(problem.diffusion, mesh.edge_midpoints[rim].T, mesh.edge_cells[rim, 0])
         least = isotropic_part(least) if least.ndim > 1 else least
         hold = partial(constrain, space, self.parts["solution"], "the boundary value of solution")
         given = self.kept("given", hold, "boundary")

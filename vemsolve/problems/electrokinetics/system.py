@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vemsolve.data import FloatArray, evaluate, is_zero
+from vemsolve.data import FloatArray, evaluate_at, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Form, Terms, along_edges, extremes
@@ -83,7 +83,7 @@ class CoupledSystem(FlowSystem):
         charges = self.problem.point_sources.get("potential", ()) if field == "velocity" else ()
         for point, charge in charges:
             place = np.array([point], dtype=float)
-            pull = evaluate(self.problem.electric_field, *place.T, self.mesh.locate(place))[:, 0]
+            pull = evaluate_at(self.problem.electric_field, place.T, self.mesh.locate(place))[:, 0]
             load = load + point_load(self.spaces[field], point, (charge * pull).tolist())
         return load
 
@@ -139,7 +139,7 @@ class CoupledSystem(FlowSystem):
         # Just inside each corner, since data may jump or be singular at a vertex.
         points = 0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]
         data = problem.permittivity, problem.alpha0, problem.alpha1, problem.source_of("potential")
-        epsilon, alpha0, alpha1, g = (evaluate(d, *points.T, mesh.corner_cells) for d in data)
+        epsilon, alpha0, alpha1, g = (evaluate_at(d, points.T, mesh.corner_cells) for d in data)
         thermal = alpha1 * psi.vertex_values[mesh.indices]
         with np.errstate(all="ignore"):
             heights = np.where(alpha0 > 0, thermal - np.arcsinh(g / alpha0), 0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
-from vemsolve.data import BoolArray, FloatArray, IntArray, evaluate, is_zero
+from vemsolve.data import BoolArray, FloatArray, IntArray, evaluate, evaluate_at, is_zero
 from vemsolve.errors import InputError
 from vemsolve.forms.conditions import Flux, Outflow, Periodic, Slip, Value, edges_of
 from vemsolve.problems.incompressible.chambers import Chambers
@@ -59,7 +59,7 @@ def check_fluxes(chambers: Chambers, space: Space, values: FloatArray, name: str
         if isinstance(condition, Value) and not is_zero(condition.data):
             data, cells = on_mesh(condition.data, mesh), mesh.edge_cells[edges, 0]
             fluxes = data_fluxes(space, data, edges)
-            sizes = np.hypot(*evaluate(data, *mesh.edge_midpoints[edges].T, cells=cells))
+            sizes = np.hypot(*evaluate_at(data, mesh.edge_midpoints[edges].T, cells))
             net += total(edges, fluxes, beyond=-1)
             gross += total(edges, abs(fluxes))
             lost += total(edges, abs(fluxes - discrete_fluxes(space, values, edges)))
