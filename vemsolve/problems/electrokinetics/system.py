@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -112,6 +112,12 @@ class CoupledSystem(FlowSystem):
             except SolveError as error:
                 logger.info("%s; turning to Newton's method", error)
         return self.by_newton(problem.tolerance, start)
+
+    def at_order_1(self) -> Self:
+        """It guesses at this system's solution, so it upwinds the potential only as this does."""
+        system = super().at_order_1()
+        system.potential = replace(system.potential, order=self.potential.order)
+        return system
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         flow, potential = np.split(state, [self.flow_space.size])

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -142,11 +142,15 @@ class FlowSystem(System):
         newton.solve(self.equations)
         return newton.state, guessing + max(newton.iterations, 1)
 
+    def at_order_1(self) -> Self:
+        system: Self = replace(self.problem, space="equal-order").discretize(self.mesh, 1)
+        return system
+
     def _first_guess(self) -> tuple[FloatArray | None, int]:
         """With inertia, the many first steps are taken at order 1, where they cost a tenth."""
         with collected_warnings(withheld=True):
             with self.clock.assembling():
-                coarse = replace(self.problem, space="equal-order").discretize(self.mesh, 1)
+                coarse = self.at_order_1()
             coarse.clock = self.clock
             try:
                 state, iterations = coarse.by_newton(GUESS_TOLERANCE, None)
