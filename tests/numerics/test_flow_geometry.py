@@ -1,5 +1,7 @@
 """Flows about an axis, between periodic sides, past inner walls and through regions."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
@@ -117,6 +119,15 @@ def test_a_cylinder_alone_holds_a_periodic_flow(flow):
     solution = array.solve(meshgen.voronoi(150, cell))
     assert 1 / solution.flux("right") == pytest.approx(217.89, rel=0.02)
     assert solution.force("fibre") == pytest.approx([solution.mesh.areas.sum(), 0], abs=1e-9)
+
+
+def test_the_examples_of_a_periodic_cell_and_of_a_heavy_tank():
+    examples, coarse = Path(__file__).parents[2] / "examples", {"cells": 300}
+    cell = vs.run(examples / "permeability.yaml", mesh=coarse).summary
+    assert cell["fluxes"]["permeability"] == pytest.approx(0.5 / 217.89, rel=0.03)
+    tank = vs.run(examples / "tank.yaml", mesh=coarse).summary
+    assert tank["probes"][0]["velocity"] == pytest.approx([-1.597e-4, 0], abs=1e-6)
+    assert not cell["warnings"] + tank["warnings"]
 
 
 def test_drag_alone_holds_a_periodic_flow_and_nothing_does_not():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 import sympy as sp
 
 import meshgen
@@ -70,6 +71,16 @@ def test_a_round_slip_wall_brakes_nothing_at_any_order(flow, order, stress):
     solution = ring.solve(meshgen.voronoi(40, "annulus"), order)
     assert vs.error_norms(solution["velocity"], rotation)["l2"] < 1e-9
     assert solution.flux(lambda a, b: (a > 0.3) & (b > 0.7)) == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+def test_a_polygon_with_several_edges_to_a_side_still_stands_for_its_circle(order):
+    ring = shapely.Point(0, 0).buffer(2, 4).difference(shapely.Point(0, 0).buffer(1, 4))
+    turning = vs.NavierStokes(**held(vs.Value("hole1", rotation), vs.Slip("outer")))
+    solution = turning.solve(meshgen.voronoi(60, ring), order)
+    wrong = vs.error_norms(solution["velocity"], rotation)["l2"] > 1e-9
+    assert wrong == (order == 1) == any("brake" in warning for warning in solution.warnings)
+    assert solution.flux("outer") == pytest.approx(0, abs=1e-12)
 
 
 @each_scheme
@@ -142,6 +153,20 @@ def test_only_the_permeability_along_the_layers_counts(family, method):
     assert solution.flux("right") == pytest.approx((1 - np.tanh(5) / 5) / 100, rel=0.01)
 
 
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_fluid_turns_freely_in_round_layers(order):
+    def resistance(a, b):
+        radial = 1e8 * np.array([[a * a, a * b], [a * b, b * b]]) / (a * a + b * b)
+        return radial + 100 * np.multiply.outer(np.eye(2), np.ones_like(a))
+
+    pushed = {"velocity": lambda a, b: (-100 * b, 100 * a)}
+    ring = vs.Brinkman(
+        inverse_permeability=resistance, source=pushed, **held(vs.Value("all", rotation))
+    )
+    solution = ring.solve(meshgen.voronoi(40, "annulus"), order)
+    assert vs.error_norms(solution["velocity"], rotation)["l2"] < 1e-6
+
+
 def test_a_strong_anisotropy_keeps_the_patch_test():
     resistance = sp.Matrix([[1e6, 2e6], [2e6, 4e6 + 5]])
     problem = mms.brinkman(mms.curl(mms.polynomial(3)), mms.polynomial(1), resistance)
@@ -175,3 +200,13 @@ def test_a_debye_layer_is_resolved_or_named(wall, method):
     resolved = channel.solve(meshgen.add_layers(mesh, "bottom", 2e-4, 1.6))
     assert resolved.flux("right") == pytest.approx(0.999014, rel=1e-3)
     assert not resolved.warnings
+
+
+def test_a_field_across_a_double_layer_only_presses_on_the_wall():
+    mesh = meshgen.hexagons(8)
+    wall = {"potential": [vs.Value("bottom", -1)]}
+    given = {"permittivity": 1, "alpha0": 30, "electric_field": (0, 1), "boundary": wall}
+    equal, free = (charged(**given, **own).solve(mesh) for own in ({}, ROBUST))
+    speeds = [vs.error_norms(own["velocity"], (0, 0))["l2"] for own in (equal, free)]
+    assert speeds[1] < speeds[0] / 10
+    assert equal.warnings and not free.warnings

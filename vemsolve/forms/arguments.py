@@ -14,7 +14,6 @@ from vemsolve.forms.measures import Measure
 from vemsolve.forms.sides import Sides
 from vemsolve.forms.terms import VALUE, Coefficient, Key, Operator, Tensor, Term, tensor
 from vemsolve.spaces.elements.base import Projectors, Trace
-from vemsolve.spaces.polynomials import dimension
 from vemsolve.spaces.sharing import once, product
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import is_axisymmetric
@@ -114,12 +113,6 @@ class Argument(NeedsProjection):
         return self._gradient_of(self._element.l2)
 
     @cached_property
-    def lower_value(self) -> Tensor:
-        """Π⁰_{k−2} u, which the unknowns give without any enhancement."""
-        size = dimension(self._space.order - 2)
-        return self._polynomial(lambda i: self._element.l2[:, i, :size])
-
-    @cached_property
     def reconstructed(self) -> Tensor:
         """A divergence-free velocity as polynomials on the cell's triangles, with its own
         divergence and normal trace. A gradient tested with it goes wholly into the pressure."""
@@ -143,6 +136,11 @@ class Argument(NeedsProjection):
     def normal_derivative(self) -> Tensor:
         """The outward derivative on the sides, which a C¹ function has."""
         return self._along_sides("across")
+
+    @property
+    def order(self) -> int:
+        """That of its space."""
+        return self._space.order
 
     def on(self, measure: Measure) -> "Argument":
         """The same function elsewhere, as in `u.on(cell.boundary)`."""

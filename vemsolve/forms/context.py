@@ -1,5 +1,6 @@
 """The last argument of every form: the cells, or the boundary edges, that it is taken over."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.measures import Measure
 from vemsolve.forms.sides import Sides
 from vemsolve.forms.stabilization import Projector, Recipe, stabilize
-from vemsolve.forms.terms import Tensor, Term, each, inner
+from vemsolve.forms.terms import VALUE, Coefficient, Key, Tensor, Term, each, inner
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.polynomials import dimension
 from vemsolve.spaces.symmetry import is_axisymmetric, sweep
@@ -80,16 +81,28 @@ class Cell(_WithFields, Interior):
         return Term.of(total / (self._batch.areas[:, None] * self._sweep))
 
     def projection(self, values: Tensor, degree: int) -> Tensor:
-        """Π⁰ of known values, to a degree no higher than that of the functions in use."""
+        """Π⁰ to a degree no higher than that of the functions in use: of known values, or of
+        what is linear in the projections of one trial or test function."""
         self._require_whole_cells()
+        size = dimension(degree)
+
+        def coefficients(factor: Coefficient, matrix: FloatArray | None) -> FloatArray:
+            moments = self._moments(factor, matrix, size)
+            if not is_axisymmetric(self._mesh):
+                return moments / self._batch.areas[:, None, None]
+            return np.linalg.solve(self._moments(1.0, np.eye(size)[None], size), moments)
 
         def scalar(term: Term) -> Term:
-            size = dimension(degree)
-            moments = self._moments(term.value, None, size)
-            if not is_axisymmetric(self._mesh):
-                return Term.of(self._values(moments[..., 0] / self._batch.areas[:, None]))
-            gram = self._moments(1.0, np.eye(size)[None], size)
-            return Term.of(self._values(np.linalg.solve(gram, moments)[..., 0]))
+            parts: dict[Key, Coefficient] = {}
+            for (test, trial), factor in term.parts.items():
+                if (own := test or trial) is None:
+                    parts[VALUE] = self._values(coefficients(factor, None)[..., 0])
+                elif own.pointwise or (test and trial):
+                    raise InputError("cell.projection takes no product and no reconstruction")
+                else:
+                    lower = replace(own, matrix=coefficients(factor, own.matrix))
+                    parts[(lower, None) if test else (None, lower)] = 1.0
+            return Term(parts)
 
         return each(scalar, values)
 

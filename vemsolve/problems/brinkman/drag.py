@@ -14,7 +14,7 @@ from vemsolve.forms.arguments import Argument
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.stabilization import Recipe
-from vemsolve.forms.terms import Tensor, Term, tensor
+from vemsolve.forms.terms import Tensor, Term, each, tensor
 from vemsolve.problems.diffusion import isotropic_part, times
 
 ANISOTROPY = 30.0
@@ -24,8 +24,12 @@ ANISOTROPY = 30.0
 class _Excess:
     share: Term  # of the strongest resistance
     resistance: Term
-    direction: Tensor  # in each cell
+    direction: Tensor  # e
     moderate: Tensor  # K⁻¹ without the excess
+
+    def moments(self, u: Argument, cell: Cell) -> Tensor:
+        """Π⁰_{k−2}(u · e)"""
+        return cell.projection(self.direction @ u.value, u.order - 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class Drag:
         resistance = cell.at(self.inverse_permeability) if excess is None else excess.moderate
         power = times(resistance, self.tested(y)) @ self.tested(w)
         if excess is not None:
-            along = [excess.direction @ u.lower_value for u in (y, w)]
+            along = [excess.moments(u, cell) for u in (y, w)]
             power = power + excess.resistance * along[0] * along[1]
         weight = isotropic_part(resistance) * cell.area
         return cell.integral(power) + cell.stabilization(
@@ -58,7 +62,7 @@ class Drag:
         """(f, Π⁰w), less what only the excess could balance."""
         tested = self.tested(w)
         if (excess := self._excess(cell)) is not None:
-            beyond = excess.direction @ (tested - w.lower_value)
+            beyond = excess.direction @ tested - excess.moments(w, cell)
             tested = tested - excess.share * beyond * excess.direction
         return cell.integral(force @ tested)
 
@@ -76,10 +80,11 @@ class Drag:
         excess = np.maximum(strong - bound, 0)
         if not excess.any():
             return None
-        (xx, xy), (_, yy) = ([cell.mean(entry).value for entry in row] for row in resistance)
-        angle = np.atleast_2d(np.arctan2(2 * xy, xx - yy) / 2)
-        kept = Term.of((strong - excess - weak) / np.where(excess > 0, strong - weak, 1))
-        kept = kept * Term.of(1.0 * (excess > 0)) + Term.of(1.0 * (excess == 0))
+        # Of e and −e, each point takes the one that is nearer to the cell's own.
+        mean = _doubled_direction(each(cell.mean, resistance))
+        own = np.angle(_doubled_direction(resistance) * mean.conj())
+        angle = (np.angle(mean) + own * (excess > 0)) / 2
+        kept = Term.of(1 - excess / np.where(excess > 0, strong - weak, 1))
         isotropic = Term.of(weak) * np.eye(2).astype(object)
         return _Excess(
             Term.of(excess / np.maximum(strong, bound)),
@@ -87,6 +92,12 @@ class Drag:
             tensor([Term.of(np.cos(angle)), Term.of(np.sin(angle))]),
             isotropic + kept * (resistance - isotropic),
         )
+
+
+def _doubled_direction(matrix: Tensor) -> FloatArray:
+    """A complex number whose angle is twice that of the strongest direction."""
+    (xx, xy), (_, yy) = ([np.atleast_2d(entry.value) for entry in row] for row in matrix)
+    return xx - yy + 2j * xy
 
 
 def _eigenvalues(matrix: Tensor) -> tuple[FloatArray, FloatArray]:

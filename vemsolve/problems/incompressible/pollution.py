@@ -42,8 +42,8 @@ def warn_of_pollution(
         )
     elif stirred > POLLUTED * flow > ROUND_OFF * level:
         warn(
-            "the load is mostly a gradient, so the pressure pollutes the velocity, perhaps by as "
-            f"much as the flow itself: {REMEDY}"
+            "the load is mostly a gradient, and the pressure that balances it pollutes the "
+            f"velocity: {REMEDY}"
         )
 
 

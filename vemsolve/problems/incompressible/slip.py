@@ -2,31 +2,33 @@
 
 A fluid that slides along each side of a polygon must rest at its vertices, however gently they
 turn, and a high order finds that out (Babuška's paradox). So the velocity at each node follows the
-curve through the vertices instead, while each edge still lets no fluid through in total.
+curve through the vertices instead, while each side still lets no fluid through in total.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from vemcommon.warning import warn
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.conditions import Parts, Slip, edges_of
 from vemsolve.forms.context import Edge
-from vemsolve.forms.directions import CORNER_ANGLE
 from vemsolve.forms.frames import Constraints
 from vemsolve.forms.local import Local
 from vemsolve.forms.periodic import leaders
 from vemsolve.forms.scatter import Matrix
 from vemsolve.problems.incompressible.viscous import Viscous
+from vemsolve.problems.incompressible.wall_sides import STRAIGHT, WallSides
 from vemsolve.spaces.edges import edge_points
 from vemsolve.spaces.quadrature import gauss, lagrange, lobatto
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import sweep
 
-# A smaller turn, in radians, is round-off on a straight wall.
-STRAIGHT = 1e-9
+# At this `WallSides.braking` a ring of fluid turns about 2 % too slowly.
+BRAKING = 0.3
 
 
 def wall_form(viscous: Viscous, u: Argument, p: Argument, v: Argument, edge: Edge) -> Local:
@@ -39,41 +41,42 @@ def wall_form(viscous: Viscous, u: Argument, p: Argument, v: Argument, edge: Edg
 def along_curves(space: Space, parts: Parts, constraints: Constraints) -> Constraints:
     """The constraints of straight walls, bent to follow curved ones."""
     walls, mesh = edges_of(parts, Slip), space.mesh
-    if constraints.frame is None:
+    if constraints.frame is None or not len(walls):
         return constraints
-    dofs = space.edge_dofs(walls)
-    nodes = leaders(space, parts)[0][dofs[0]] if len(walls) else dofs[0]
-    # Directions in the plane are complex numbers here, so that a product turns them.
-    normals, lengths = mesh.edge_normals[walls] @ [1, 1j], mesh.edge_lengths[walls]
+    dofs, surfaces = space.edge_dofs(walls), _node_surfaces(space, walls)
+    leading = leaders(space, parts)[0]
+    nodes, normals = leading[dofs[0]], mesh.edge_normals[walls] @ [1, 1j]
+    moves = abs(constraints.frame) @ ~constraints.fixed > 0
+    sides = WallSides(
+        mesh, walls, leading, moves[space.in_each_set(np.arange(mesh.n_vertices))].any(axis=0)
+    )
 
     def mean_normal(weights: FloatArray) -> FloatArray:
         sums = np.zeros(space.size, dtype=complex)
         np.add.at(sums, nodes, weights * normals[:, None])
         return sums[nodes]
 
-    def turn(to: FloatArray, start: FloatArray) -> FloatArray:
-        angles = np.angle(to * start.conj())
-        return angles * (abs(angles) > STRAIGHT)
-
-    held, ends = mean_normal(lengths[:, None]), [0, -1]
-    fluxes = _node_surfaces(space, walls)
+    fractions = sides.fractions(lobatto(space.order + 1)[0])
     if space.order == 1:
-        angles = turn(mean_normal(fluxes), held)
+        # No node is left to stop a side's leak, so the vertices' normals must cancel it.
+        wanted = mean_normal(surfaces)
+        if sides.braking > BRAKING:
+            warn(
+                "at order 1 the corners of the polygon that stands for a curved slip wall brake "
+                "the flow: use order 2, or give the curve as many sides as the mesh has edges there"
+            )
     else:
-        # With these weights a vertex's normal is that of the circle through its neighbours.
-        bends = turn(mean_normal(1 / lengths[:, None]), normals[:, None])[:, ends]
-        units = abs(mean_normal(np.ones(1))[:, ends])
-        smooth = units > 2 * np.cos(CORNER_ANGLE / 2)
-        bends *= smooth
-        fractions = lobatto(space.order + 1)[0]
-        curve = normals[:, None] * (np.exp(1j * bends) @ [1 - fractions, fractions])
-        angles = turn(curve, held)
-        angles[:, ends] *= smooth
-    if not angles.any():
+        wanted = sides.curve_normals(fractions)
+    angles = np.angle(wanted * mean_normal(mesh.edge_lengths[walls, None]).conj())
+    if not (abs(angles) > STRAIGHT).any():
         return constraints
     frame = _rotation(space.size, dofs, angles) @ constraints.frame
     if space.order > 1:
-        frame = frame - _leaks(space.size, dofs, mesh.edge_normals[walls], fluxes) @ frame
+        bulges = fractions * (1 - fractions)
+        bulges /= np.bincount(sides.of_edges, (surfaces * bulges).sum(axis=1))[sides.of_edges, None]
+        bulges[:, [0, -1]] /= 2  # both edges at a vertex add theirs
+        along = partial(_by_side, space.size, dofs, mesh.edge_normals[walls], sides.of_edges)
+        frame = frame - along(bulges).T @ (along(surfaces) @ frame)
     return replace(constraints, frame=frame.tocsr())
 
 
@@ -95,16 +98,10 @@ def _rotation(size: int, dofs: IntArray, angles: FloatArray) -> Matrix:
     return (sparse.diags_array(diagonal) + turn - turn.T).tocsr()
 
 
-def _leaks(size: int, dofs: IntArray, normals: FloatArray, surfaces: FloatArray) -> Matrix:
-    """Maps a velocity to the bulge across each edge that has the same flux through it."""
-    order = dofs.shape[2] - 1
-    fractions = lobatto(order + 1)[0]
-    bulge = fractions * (1 - fractions)
-    edges = np.broadcast_to(np.arange(len(normals))[:, None], dofs.shape).ravel()
-    fluxes, bulges = (
-        sparse.csr_array(
-            ((normals.T[..., None] * weights).ravel(), (edges, dofs.ravel())), (len(normals), size)
-        )
-        for weights in (surfaces, bulge / (surfaces @ bulge)[:, None])
-    )
-    return bulges.T @ fluxes
+def _by_side(
+    size: int, dofs: IntArray, normals: FloatArray, sides: IntArray, weights: FloatArray
+) -> Matrix:
+    """Maps a velocity to each side's weighted sum of its normal part at the nodes."""
+    rows = np.broadcast_to(sides[:, None], dofs.shape).ravel()
+    entries = (normals.T[..., None] * weights).ravel()
+    return sparse.csr_array((entries, (rows, dofs.ravel())), (len(sides), size))

@@ -20,7 +20,7 @@ from vemsolve.forms.terms import Tensor
 from vemsolve.problems.incompressible.boundary import FlowBoundary
 from vemsolve.problems.incompressible.chambers import PartedSpace
 from vemsolve.problems.incompressible.gaps import Gaps
-from vemsolve.problems.incompressible.pollution import warn_of_pollution
+from vemsolve.problems.incompressible.pollution import REMEDY, warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
 from vemsolve.problems.navier_stokes.divergence_free import DivergenceFreeFlow
 from vemsolve.problems.navier_stokes.equal_order import EqualOrderFlow
@@ -139,7 +139,12 @@ class FlowSystem(System):
             start, guessing = self._first_guess()
         if start is not None:
             newton.start_from(start)
-        newton.solve(self.equations)
+        try:
+            newton.solve(self.equations)
+        except SolveError as error:
+            if not isinstance(self.flow, EqualOrderFlow) or self.flow.source is None:
+                raise
+            raise SolveError(f"{error}. If the load is mostly a gradient, {REMEDY}") from None
         return newton.state, guessing + max(newton.iterations, 1)
 
     def at_order_1(self) -> Self:
