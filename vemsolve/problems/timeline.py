@@ -48,13 +48,14 @@ class Rate:
 
     def of(self, name: str, u: Argument, cell: Cell) -> Tensor:
         """∂Π⁰u/∂t in a form, where `u` is the field of this name."""
-        return self.weight * u.value + cell.known(self._past[name]).value
+        return self.weight * u.value + cell.known(self.past[name]).value
 
     def at(self, state: FloatArray) -> Mix:
         return (self.weight, state), *self.earlier
 
     @cached_property
-    def _past(self) -> dict[str, Field]:
+    def past(self) -> dict[str, Field]:
+        """Σ wᵢ stateᵢ, by field."""
         parts = MixedSpace(*self.spaces.values()).split(summed(self.earlier))
         return {n: Field(s, dofs) for (n, s), dofs in zip(self.spaces.items(), parts, strict=True)}
 

@@ -1,19 +1,20 @@
 """The equal-order, pressure-stabilised flow forms of Mishra et al., Section 3.3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from vemsolve.data import is_zero
+from vemsolve.data import IntArray, is_zero
 from vemsolve.forms.arguments import Argument
+from vemsolve.forms.assembly import extremes
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.terms import Tensor, Term, clip, square
 from vemsolve.problems.incompressible.pollution import unresolved
 from vemsolve.problems.navier_stokes.scheme import Pair, Scheme
-from vemsolve.problems.timeline import Timeline
+from vemsolve.problems.timeline import Rate, Timeline
 from vemsolve.spaces.field import Field
 
 # Up to this cell Reynolds number b_h and L_1,h are exactly the paper's.
@@ -36,6 +37,8 @@ class Weights:
 class EqualOrderFlow(Scheme):
     source: Field | None  # Π⁰_k f
     timeline: Timeline | None
+    open_cells: IntArray  # those at an open boundary
+    _lags: dict[Rate, float] = field(default_factory=dict)
     projected_viscosity: Field | None  # if it varies
     tau_constant: float
     grad_div_constant: float
@@ -52,21 +55,44 @@ class EqualOrderFlow(Scheme):
         if self.source is not None:
             imbalance = imbalance - self.load_factor * cell.known(self.source).value
         weights, mu = self.weights(u, cell), cell.at(self.viscous.viscosity)
-        whole = imbalance
-        if self.timeline and self.timeline.rate and not is_zero(self.density):
-            whole = whole + cell.at(self.density) * self.timeline.rate.of("velocity", u, cell)
+        whole, continuity = imbalance, self.b_h(u, q, cell, weights)
+        if self.timeline and (rate := self.timeline.rate) and not is_zero(self.density):
+            whole = whole + cell.at(self.density) * rate.of("velocity", u, cell)
+            past = self.b_h(cell.known(rate.past["velocity"]), q, cell, weights)
+            continuity += self.lag(rate) * (rate.weight * continuity + past)
         return (
             cell.integral(self.viscous.power(u, v, cell))  # a_V,h
             + cell.stabilization(u, v, mu + weights.artificial, recipe=self.recipe)
             + self.gaps.stabilization(u, v, cell)
             - self.b_h(v, p, cell, weights)
-            + self.b_h(u, q, cell, weights)
+            + continuity
             + cell.integral(imbalance @ v.value)
             + self.l1_h(p, q, cell, weights)
             + self.l2_h(u, q, cell, weights.tau, whole)
             + self.l3_h(u, v, cell, weights.artificial)
             + self.streamline(u, p, v, cell, weights.tau, whole)
         )
+
+    def lag(self, rate: Rate) -> float:
+        """θ in (div u + θ ∂div u/∂t, q), which stands for (div u, q) in time.
+
+        Without it τ_E (ρ ∂u/∂t, ∇q) all but cancels τ_E (∇p, ∇q) in a short step, and at an open
+        boundary the flow turns unstable. The term is what subscales with inertia of their own
+        give (Codina et al. 2007). One θ ≈ ρ τ_E serves all cells, which conserves mass.
+        """
+        if rate not in self._lags:
+            velocity = rate.past["velocity"] * (-1 / rate.weight)  # that of the last steps
+
+            def time(cell: Cell) -> Tensor:
+                tau = self.weights(cell.known(velocity), cell).tau
+                return tau * cell.mean(cell.at(self.density))
+
+            times = extremes(time, self.space)[1]
+            self._lags.clear()
+            self._lags[rate] = float(
+                max(np.median(times), times[self.open_cells].max(initial=0) / 2)
+            )
+        return self._lags[rate]
 
     def weights(self, u: Argument, cell: Cell) -> Weights:
         mu, size = cell.mean(cell.at(self.viscous.viscosity)), self.stretch.size(cell)

@@ -12,6 +12,7 @@ from vemcommon.warning import collected_warnings
 from vemsolve.data import Data, FloatArray, is_constant, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import Form, Region, Terms, assemble_residual, assemble_vector
+from vemsolve.forms.conditions import Flux, Outflow, edges_of
 from vemsolve.forms.constraints import Constraints
 from vemsolve.forms.context import Cell
 from vemsolve.forms.norms import error_degree, project_onto
@@ -44,9 +45,9 @@ class FlowSystem(System):
         super().__init__(problem, spaces)
         velocity, pressure = spaces["velocity"], spaces["pressure"]
         self.flow_space = MixedSpace(velocity, pressure)
-        self.flow = self.kept("scheme", self._scheme, "parameters", "source.velocity")
         make = partial(problem.flow_boundary, velocity, pressure)
         self.boundary: FlowBoundary = self.kept("flow", make, "parameters", "boundary.velocity")
+        self.flow = self.kept("scheme", self._scheme, "parameters", "source.velocity")
         if not self.in_time or is_zero(problem.density):  # inertia holds a fluid too
             self.boundary.require_held(np.zeros(self.mesh.n_cells, dtype=bool))
 
@@ -67,6 +68,7 @@ class FlowSystem(System):
             **shared,
             source=self.projected_source("velocity"),
             timeline=problem.timeline,
+            open_cells=self.mesh.edge_cells[edges_of(self.boundary.parts, Flux, Outflow), 0],
             projected_viscosity=self.kept(
                 "viscosity", partial(self.projected, problem.viscosity), "parameters"
             ),
