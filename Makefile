@@ -3,13 +3,16 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all test lint lock clean
+.PHONY: all test slow-test lint lock clean
 
 all: $(READY)
 	$(BIN)/python -m snakemake --cores $(CORES)
 
 test: $(READY)
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
+
+slow-test: $(READY)
+	$(BIN)/python -m pytest -n auto --dist worksteal -m slow
 
 lint: $(READY)
 	$(BIN)/python -m ruff check .

@@ -9,6 +9,7 @@ import yaml
 
 import meshgen
 import vemsolve
+from vemsolve.problems.registry import BUILT_IN
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -83,6 +84,14 @@ def test_the_numerics_know_no_tables_pictures_or_workflow():
     libraries = {name.split(".")[0] for found in numerics for name in found}
     assert "scipy" in libraries
     assert not libraries & {"pandas", "xarray", "matplotlib", "snakemake", "workflow"}
+
+
+def test_cases_output_and_drivers_know_no_problem():
+    folders = {home.split(":")[0].rpartition(".")[0] for home in BUILT_IN.values()}
+    general = ("vemsolve.cases", "vemsolve.output", "vemsolve.drivers", "workflow")
+    imported = {name for m, found in IMPORTS.items() if m.startswith(general) for name in found}
+    assert "vemsolve.problems.base" in imported
+    assert not [name for name in imported if name.startswith(tuple(f"{f}." for f in folders))]
 
 
 @pytest.mark.parametrize("package", [meshgen, vemsolve])

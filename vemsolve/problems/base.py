@@ -19,7 +19,6 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact, floors
 from vemsolve.forms.stabilization import Recipe
 from vemsolve.problems.accuracy import STANDARD_NORMS, Norm, measured_errors
-from vemsolve.problems.boundary_data import check_boundary_data
 from vemsolve.problems.declaration import (
     Unknown,
     check_fields,
@@ -154,8 +153,6 @@ class Problem:
                 system = self.on(mesh).discretize(mesh, order)
             system.clock = clock
             solution = system.solution(*system.solve(system.state_of(start)))
-            for name, parts in system.parts.items():
-                check_boundary_data(name, solution[name], parts)
         return replace(solution, seconds=clock.seconds(), warnings=warnings)
 
     def unknowns(self, mesh: Mesh, order: int) -> int:

@@ -21,6 +21,7 @@ from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.natural import flux_load, point_load, robin_terms
 from vemsolve.forms.scatter import Matrix
 from vemsolve.forms.terms import inner
+from vemsolve.problems.boundary_data import check_boundary_data
 from vemsolve.problems.reactions import EdgeIntegrand, reactions
 from vemsolve.problems.solution import Solution, Stopwatch
 from vemsolve.problems.timeline import Mass, Rate
@@ -249,6 +250,8 @@ class System:
 
     def solution(self, state: FloatArray, iterations: int) -> Solution:
         fields = self.fields(state)
+        for name in (name for name in fields if name in self.parts):
+            check_boundary_data(name, fields[name], self.parts[name])
         return Solution(
             self.mesh,
             fields,
