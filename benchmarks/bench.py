@@ -59,7 +59,8 @@ class Bench:
 
     def command(self, words: Sequence[str | Path], folder: Path = ROOT) -> Record:
         """The times of a whole command, and the peak memory of its largest process."""
-        settings = dict.fromkeys(_THREAD_VARIABLES, str(self.threads)) | {"MPLBACKEND": "agg"}
+        settings = dict.fromkeys(_THREAD_VARIABLES, str(self.threads))
+        settings |= {"MPLBACKEND": "agg", "PYTHONDONTWRITEBYTECODE": ""}
         log = self.scratch / "log.txt"
         with log.open("wb") as stream:
             started = perf_counter()

@@ -10,6 +10,7 @@ from meshgen.mesh import Mesh, Where
 from vemcommon.errors import unknown
 from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.errors import InputError
+from vemsolve.spaces.batches import cells_at
 from vemsolve.spaces.space import Space
 
 
@@ -98,9 +99,7 @@ def along_edges(space: Space, edges: IntArray) -> Region:
 def beside_boundary(space: Space, edges: IntArray | None = None) -> Region:
     """The region of the cells that have a vertex on the boundary, or on these edges."""
     mesh = space.mesh
-    touched = np.zeros(mesh.n_vertices, dtype=bool)
-    touched[mesh.edges[mesh.boundary_edges if edges is None else edges]] = True
-    return of_cells(space, np.logical_or.reduceat(touched[mesh.indices], mesh.offsets[:-1]))
+    return of_cells(space, cells_at(mesh, mesh.boundary_edges if edges is None else edges))
 
 
 def _is_region(over: Over) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemsolve.data import FloatArray, IntArray
+from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.spaces.sharing import spread
 
 CORNERS_PER_BATCH = 4096
@@ -64,6 +64,8 @@ def make_batches(mesh: Mesh) -> tuple[Batch, ...]:
     # Once glibc has freed a block this large, it keeps freed memory for reuse. Until then every
     # temporary array comes fresh from the system, which doubles the time of a first assembly.
     np.empty(30 << 20, dtype=np.uint8)
+    # Cells at the boundary come first, so that a form along it meets few batches.
+    inner = ~cells_at(mesh, mesh.boundary_edges)
     batches = []
     for kind in np.flatnonzero(np.bincount(kinds)):
         size = int(kind) // 2
@@ -71,9 +73,17 @@ def make_batches(mesh: Mesh) -> tuple[Batch, ...]:
         # Local matrices grow with the square of the vertex count.
         per_batch = max(1, CORNERS_PER_BATCH // max(size, size**2 // 16))
         for rows, model in _classes(whole, 4 * np.spacing(abs(mesh.vertices).max())):
+            rows = rows[np.argsort(inner[whole.cells[rows]], kind="stable")]
             for part in np.array_split(rows, -(-len(rows) // per_batch)):
                 batches.append(whole.take(part) if model is None else _like(model, whole, part))
     return tuple(batches)
+
+
+def cells_at(mesh: Mesh, edges: IntArray) -> BoolArray:
+    """Which cells have a vertex on these edges."""
+    touched = np.zeros(mesh.n_vertices, dtype=bool)
+    touched[mesh.edges[edges]] = True
+    return np.logical_or.reduceat(touched[mesh.indices], mesh.offsets[:-1])
 
 
 def _classes(batch: Batch, round_off: float) -> Iterator[tuple[IntArray, Batch | None]]:
