@@ -117,7 +117,7 @@ def hexagons(size: int) -> Mesh:
     sizes = np.bincount(owners)
     middle = np.column_stack([np.bincount(owners, axis[members]) / sizes for axis in vertices.T])
     rays = rows(vertices, members) - rows(middle, owners)
-    order = np.lexsort((np.arctan2(rays[:, 1], rays[:, 0]), owners))
+    order = np.argsort(8 * owners + np.arctan2(rays[:, 1], rays[:, 0]))
     dual = Polygons(vertices, offsets_of(sizes), members[order])
     return with_names(dual, sides(dual))
 

@@ -173,7 +173,8 @@ class Polygons:
     @cached_property
     def edge_cells(self) -> Ints:
         """The cells beside each edge; the second is −1 on the boundary."""
-        return frozen(np.where(self.edge_corners < 0, -1, self.corner_cells[self.edge_corners]))
+        owners = np.repeat(np.r_[: self.n_cells, -1], np.append(self.cell_sizes, 1))
+        return frozen(owners.take(self.edge_corners))
 
     @cached_property
     def boundary_edges(self) -> Ints:

@@ -53,5 +53,8 @@ def gmres(operator: Map, precondition: Map, rhs: FloatArray, goal: float, steps:
         hopeless = step >= 2 and (residual / size) ** (2 * steps / (step + 1)) > goal / size
         if residual <= goal or length == 0 or hopeless:
             break
-        basis.append(image / length)
-    return sum((w * d for w, d in zip(weights, directions, strict=True)), np.zeros_like(rhs))
+        basis.append(np.divide(image, length, out=image))
+    solution = np.zeros(len(rhs))
+    for weight, direction in zip(weights, directions, strict=True):
+        solution += np.multiply(direction, weight, out=direction)
+    return solution

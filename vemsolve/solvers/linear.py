@@ -84,7 +84,8 @@ class LinearSolver:
         self._exact_solves += is_exact
         if self._exact_solves == REPEATS and self._is_single:
             self._factors, self._method = None, self._method + 1
-        solution = self._solve_scaled(scaled / largest, tolerance)
+        scaled /= largest
+        solution = self._solve_scaled(scaled, tolerance)
         if is_exact and not self._is_judged:
             self._judge(solution)
         return self._matrix.scale * solution * largest
@@ -140,9 +141,9 @@ class LinearSolver:
         Round-off in the assembly makes such changes, and no residual shows them. A part that
         floats may wrongly have come out as zero, so a constant is added to the solution.
         """
-        constant = self._free * self.weights / self.weights[self._free].max()
-        share = np.copysign(norm(solution) / norm(constant), dot(solution, constant))
-        probe = solution + share * constant
+        probe = self._free * self.weights / self.weights[self._free].max()
+        probe *= np.copysign(norm(solution) / norm(probe), dot(solution, probe))
+        probe += solution
         probe /= norm(probe)
         sizes = []
 

@@ -12,6 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #ifdef __SSE__
 #include <xmmintrin.h>
 #endif
@@ -342,6 +345,10 @@ void transpose(const Tree *tree, int64_t first, int64_t last, int64_t *cursors) 
 }
 
 int create(Tree *tree) {
+#ifdef __GLIBC__
+    /* The assembly has left holes in the heap, each too small for the factors. */
+    if (tree->unknowns > 500000) malloc_trim(0);
+#endif
     return (tree->fronts = calloc(tree->count, sizeof(Front))) ? DONE : NO_MEMORY;
 }
 

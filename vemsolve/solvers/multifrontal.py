@@ -62,8 +62,9 @@ class CompiledFactors:
         ranks[order] = np.arange(len(order))
         self._arrays = [a.astype(np.int32) for a in (starts, *_family(parts), order, ranks)]
 
-        self._signs = signs = matrix.symmetrising_signs()
-        row_scale = matrix.scale if signs is None else signs * matrix.scale
+        signs = matrix.symmetrising_signs()
+        self._signs = None if signs is None or signs.min() > 0 else signs
+        row_scale = matrix.scale if self._signs is None else self._signs * matrix.scale
         arrays: tuple[Any, ...] = (
             *self._arrays,
             *matrix.rows,

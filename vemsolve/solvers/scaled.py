@@ -35,7 +35,8 @@ class ScaledMatrix:
         self.spans = list(pairwise(len(free) * part // count for part in range(count + 1)))
         self._kernel = kernel(Path(__file__).with_suffix(".c")) if matrix.nnz > COMPILED else None
         diagonal = self._diagonal()
-        self.shift = SADDLE_SHIFT * ((diagonal == 0) & free)
+        self.shift = np.zeros(len(free))
+        self.shift[(diagonal == 0) & free] = SADDLE_SHIFT
         self.weights = _unit_weights(matrix, diagonal)
         self.scale = free / self.weights
 

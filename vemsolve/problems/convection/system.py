@@ -63,7 +63,8 @@ class SupgSystem(System):
         space, mesh, source = spaces["solution"], self.mesh, problem.source_of("solution")
         # The load derived from a harmonic function is round-off, which is rough at every scale.
         rim = mesh.boundary_edges
-        least = evaluate_at(problem.diffusion, mesh.edge_midpoints[rim].T, mesh.edge_cells[rim, 0])
+        middles = mesh.vertices[mesh.edges[rim]].mean(axis=1)
+        least = evaluate_at(problem.diffusion, middles.T, mesh.edge_cells[rim, 0])
         least = isotropic_part(least) if least.ndim > 1 else least
         hold = partial(constrain, space, self.parts["solution"], "the boundary value of solution")
         given = self.kept("given", hold, "boundary")
