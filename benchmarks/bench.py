@@ -47,7 +47,9 @@ class Bench:
             if len(records) > 1 and perf_counter() - started > _PATIENCE:
                 break
             records.append(attempt(True))
-        return records[0] | min(records, key=lambda record: record["wall"])
+        # On one thread, processor time tells the best run even if the machine is busy.
+        clock = "processor" if self.threads == 1 and "processor" in records[0] else "wall"
+        return records[0] | min(records, key=lambda record: record[clock])
 
     def once(self, task: str, **arguments: Any) -> Record:
         worker, function = task.split(".")

@@ -111,7 +111,9 @@ def _drag(order: int, cells: int, corners: int) -> Record:
         Value("left", lambda x, y: (1.2 * y * (0.41 - y) / 0.41**2, 0)),
         Outflow("right"),
     ]
-    flow = NavierStokes(viscosity=1e-3, density=1, boundary={"velocity": ends}).solve(mesh, order)
+    flow = NavierStokes(
+        viscosity=1e-3, density=1, boundary={"velocity": ends}, tolerance=1e-6
+    ).solve(mesh, order)
     return {"drag": 500 * float(flow.force("cylinder")[0]), "unknowns": flow.unknowns}
 
 

@@ -74,7 +74,8 @@ def make_batches(mesh: Mesh) -> tuple[Batch, ...]:
         per_batch = max(1, CORNERS_PER_BATCH // max(size, size**2 // 16))
         for rows, model in _classes(whole, 4 * np.spacing(abs(mesh.vertices).max())):
             rows = rows[np.argsort(inner[whole.cells[rows]], kind="stable")]
-            for part in np.array_split(rows, -(-len(rows) // per_batch)):
+            most = per_batch if model is None else 2 * per_batch
+            for part in np.array_split(rows, -(-len(rows) // most)):
                 batches.append(whole.take(part) if model is None else _like(model, whole, part))
     return tuple(batches)
 
