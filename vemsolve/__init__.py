@@ -33,9 +33,11 @@ if TYPE_CHECKING:
     from vemsolve.problems.brinkman.problem import Brinkman
     from vemsolve.problems.control.problem import BrinkmanControl
     from vemsolve.problems.convection.problem import ConvectionDiffusion
+    from vemsolve.problems.darcy.problem import Darcy
     from vemsolve.problems.declaration import Unknown, declare, parameter, setting
     from vemsolve.problems.electrokinetics.problem import StokesPoissonBoltzmann
     from vemsolve.problems.navier_stokes.problem import NavierStokes
+    from vemsolve.problems.plate.problem import Plate
     from vemsolve.problems.solution import Estimate, Solution
     from vemsolve.problems.symbols import Symbols
     from vemsolve.problems.system import System
@@ -63,6 +65,7 @@ __all__ = [
     "ByRegion",
     "Clamped",
     "ConvectionDiffusion",
+    "Darcy",
     "Estimate",
     "Exact",
     "Field",
@@ -73,6 +76,7 @@ __all__ = [
     "NavierStokes",
     "Outflow",
     "Periodic",
+    "Plate",
     "Problem",
     "Result",
     "Robin",

@@ -109,7 +109,8 @@ class Conditions:
 
     @property
     def _words(self) -> list[str]:
-        return [word for word, kind in self.unknown.conditions.items() if not condition_data(kind)]
+        kinds, bare = self.unknown.conditions, self.unknown.bare
+        return [word for word in kinds if word in bare or not condition_data(kinds[word])]
 
     @property
     def _keys(self) -> dict[str, dict[str, str]]:

@@ -41,7 +41,8 @@ def case_file(content: Any, places: Places, plugins: Sequence[Plugin] = ()) -> C
         raise places.refusal(("adapt",), f"{problem.NAME} has no error estimator")
     content, sweep = _split_study(content, model.model_fields, places)
     keys = validated(model, content, places)
-    order = keys.order or (2 if 2 in problem.ORDERS else problem.ORDERS[0])
+    usual = 2 if 2 in problem.ORDERS else problem.ORDERS[0]
+    order = usual if keys.order is None else keys.order
     for place, orders in (
         (["order"], [order]),
         (["study", "order"], (keys.study or Study()).order),

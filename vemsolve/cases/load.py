@@ -243,6 +243,8 @@ class _Reader:
             if not by_field:
                 names = " or ".join(name for name, own in checked.fields.items() if own.conditions)
                 raise self.places.refusal(key, f"give a condition for {names}")
+            if len(both := [n for n in checked.problem.ALTERNATIVES if n in by_field]) > 1:
+                raise self.places.refusal(key, f"give either {' or '.join(both)}, not both")
             for name, (kind, written) in by_field.items():
                 inner = () if kind in ("value", "component") else (kind,)
                 arguments = {

@@ -8,7 +8,7 @@ from vemcommon.expression import Expression
 from vemcommon.expression.calculus import without_noise
 from vemsolve.cases.case import Case
 from vemsolve.data import Data, Exact, FloatArray, at_time, bound_to, evaluate
-from vemsolve.forms.conditions import Condition
+from vemsolve.forms.conditions import Condition, Outflow
 from vemsolve.problems.base import Problem
 from vemsolve.spaces.symmetry import is_axisymmetric
 
@@ -27,6 +27,9 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
         kind = fields[entry.field].conditions[entry.kind]
         conditions = [kind(where, **entry.arguments) for where in entry.region.selectors(mesh)]
         boundary.setdefault(entry.field, []).extend(conditions)
+        if entry.field in (alternatives := case.definition.ALTERNATIVES):
+            for other in (name for name in alternatives if name != entry.field):
+                boundary.setdefault(other, []).extend(Outflow(own.where) for own in conditions)
     points = _samples(mesh)
     t = case.typical_time
     for name, exact in case.exact.items():

@@ -24,7 +24,7 @@ from vemsolve.cases.values import (
 VERSION = 1
 MAX_ORDER = 10
 
-Order = Annotated[int, Field(ge=1, le=MAX_ORDER), Whole]
+Order = Annotated[int, Field(ge=0, le=MAX_ORDER), Whole]
 Family = Literal[
     "squares", "distorted-squares", "triangles", "hexagons", "nonconvex", "composite", "voronoi"
 ]

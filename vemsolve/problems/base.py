@@ -13,7 +13,7 @@ from vemcommon.errors import InputError
 from vemcommon.warning import collected_warnings
 from vemsolve.data import Data, Exact, at_time, bound_to, checked
 from vemsolve.forms.assembly import Over
-from vemsolve.forms.conditions import Condition, Periodic, Value, ZeroMean
+from vemsolve.forms.conditions import Condition, Outflow, Periodic, Value, ZeroMean
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact, floors
@@ -53,6 +53,8 @@ class Problem:
 
     Attributes:
         FIELDS: An `Unknown` for each field, by name.
+        ALTERNATIVES: Fields of which an edge takes a condition on one only. A case file's entry for
+            one of them gives the others `Outflow` there, which undoes their earlier conditions.
         LINEAR: Whether `weak_form` is bilinear, so that one linear solve replaces Newton's method.
         ORDERS: The orders that the problem can be solved with.
         AXISYMMETRIC: Whether the forms of its vector fields have the terms in `u.hoop` that
@@ -68,6 +70,7 @@ class Problem:
 
     NAME: ClassVar[str]
     FIELDS: ClassVar[Mapping[str, Unknown]]
+    ALTERNATIVES: ClassVar[Sequence[str]] = ()
     LINEAR: ClassVar[bool] = False
     ORDERS: ClassVar[Sequence[int]] = range(1, MAX_ORDER + 1)
     AXISYMMETRIC: ClassVar[bool] = False
@@ -283,17 +286,20 @@ class Problem:
         if not all(np.shape(pair) == (2,) for pair in self.periodic):
             raise InputError('periodic must list pairs of names, as in [("left", "right")]')
         for name, conditions in self.boundary.items():
-            _check_conditions(name, conditions, self.fields[name].conditions)
+            _check_conditions(name, conditions, self.fields[name].conditions, self.ALTERNATIVES)
 
 
 _BY_FIELD = ("source", "boundary", "exact", "point_sources")
 
 
-def _check_conditions(field: str, conditions: Any, kinds: Mapping[str, type]) -> None:
+def _check_conditions(
+    field: str, conditions: Any, kinds: Mapping[str, type], alternatives: Sequence[str]
+) -> None:
+    unnamed = (ZeroMean, Outflow) if field in alternatives else (ZeroMean,)
     if not isinstance(conditions, Sequence):
         raise InputError(f"the boundary conditions of {field} must stand in a list")
     for condition in conditions:
-        if not isinstance(condition, (*kinds.values(), ZeroMean)):
+        if not isinstance(condition, (*kinds.values(), *unnamed)):
             given = type(condition).__name__.lower()
             raise InputError(f"{field} takes the conditions {', '.join(kinds)}, not {given}")
         if getattr(condition, "component", None) is not None and "component" not in kinds:

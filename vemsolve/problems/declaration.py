@@ -32,6 +32,7 @@ class Unknown:
             as its bare word, any other as `{word: datum}` with its further data by name.
             By default a value, `flux` and `transfer`, and for a vector `component`, which
             is written `[a, null]`.
+        bare: Words of `conditions` that may also stand alone, for the default data of the class.
         source: Whether its equation has a right-hand side that `source` can give.
         norms: The errors that are measured against `exact`: `l2`, `h1`, or one that the
             problem's `norms` adds, so that a paper's tables and plots take it for an error.
@@ -44,6 +45,7 @@ class Unknown:
     _: dataclasses.KW_ONLY
     symbol: str = ""
     conditions: Mapping[str, type] = dataclasses.field(default_factory=lambda: _USUAL)
+    bare: Sequence[str] = ()
     source: bool = True
     norms: Sequence[str] = ("l2", "h1")
     l2_gain: int = 1

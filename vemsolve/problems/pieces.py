@@ -4,14 +4,22 @@ import numpy as np
 
 from meshgen.arrays import components
 from meshgen.mesh import Mesh
+from vemcommon.warning import warn
 from vemsolve.data import BoolArray, IntArray
 from vemsolve.errors import InputError
+
+# Shares of what passes through the domain. A curve's polygon alone leaves a little over.
+HARMLESS_IMBALANCE, LARGEST_IMBALANCE = 1e-3, 0.05
 
 
 def pieces(mesh: Mesh) -> IntArray:
     """For each cell, the number of its connected piece of the mesh."""
-    first, second = mesh.edge_cells[mesh.edge_cells[:, 1] >= 0].T
-    roots = components(mesh.n_cells, first, second)
+    return joined_pieces(mesh, mesh.edge_cells[mesh.edge_cells[:, 1] >= 0])
+
+
+def joined_pieces(mesh: Mesh, pairs: IntArray) -> IntArray:
+    """The same, if only these pairs (n, 2) of cells are joined."""
+    roots = components(mesh.n_cells, pairs[:, 0], pairs[:, 1])
     return (np.cumsum(roots == np.arange(mesh.n_cells)) - 1)[roots]
 
 
@@ -23,6 +31,19 @@ def require_anchored(mesh: Mesh, edges: IntArray, cells: BoolArray, lacking: str
     loose = ~np.isin(piece, np.concatenate([piece[mesh.edge_cells[edges, 0]], piece[cells]]))
     if loose.any():
         raise singular(mesh, loose, lacking)
+
+
+def check_balance(surplus: float, gross: float, subject: str, remedy: str) -> None:
+    """A zero mean takes off, as a uniform source, whatever the data leave over."""
+    if abs(surplus) <= HARMLESS_IMBALANCE * gross:
+        return
+    cause = (
+        f"no condition fixes the level of {subject}, so its sources and fluxes must balance, "
+        f"but they leave {surplus:.4g} ({abs(surplus) / gross:.1%} of what passes)"
+    )
+    if abs(surplus) > LARGEST_IMBALANCE * gross:
+        raise InputError(f"the problem is singular: {cause}: balance them, or {remedy}")
+    warn(f"{cause}, which was taken off evenly: refine the mesh, balance them, or {remedy}")
 
 
 def singular(mesh: Mesh, cells: BoolArray, lacking: str) -> InputError:

@@ -30,15 +30,21 @@ EdgeIntegrand = Callable[[Edge], Tensor]
 
 
 def reactions(
-    field: Field, parts: Parts, residual: FloatArray, estimate: EdgeIntegrand | None = None
+    field: Field,
+    parts: Parts,
+    residual: FloatArray,
+    estimate: EdgeIntegrand | None = None,
+    weights: FloatArray | None = None,
 ) -> FloatArray:
     """For each edge, the integral of what a `Flux` there would give: ε ∂u/∂n, or a traction.
 
     Natural conditions state it. On the other edges it is the residual, which is exact to twice
     the order of the gradient. `estimate`, the same from the gradient, serves only to share a
-    vertex's residual between its edges. Inner edges without a condition get NaN.
+    vertex's residual between its edges. What it leaves is shared by `weights`, by default the
+    edges' sizes. Inner edges without a condition get NaN.
     """
     space, mesh = field.space, field.mesh
+    weights = surfaces(mesh) if weights is None else weights
     totals = np.full((int(np.prod(space.shape)), mesh.n_edges), np.nan)
     totals[:, mesh.boundary_edges] = totals[:, edges_of(parts, Flux, Robin)] = 0
     held = edges_of(parts, Value, Clamped, Slip, Periodic)
@@ -58,7 +64,7 @@ def reactions(
         holding = [p for p in parts if getattr(p[0], "component", None) in (None, component)]
         edges = np.unique(edges_of(holding, Value, Clamped, Slip, Periodic))
         dofs = space.edge_dofs(edges)
-        sizes = np.broadcast_to(surfaces(mesh)[edges, None], dofs.shape)
+        sizes = np.broadcast_to(weights[edges, None], dofs.shape)
         shares = sizes / np.bincount(dofs.ravel(), sizes.ravel())[dofs]
         total[edges] += (shares * (residual * constant)[dofs]).sum(axis=(0, 2))
     _match_periodic_sides(mesh, parts, totals)

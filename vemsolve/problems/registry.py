@@ -22,6 +22,8 @@ BUILT_IN = {
     "stokes-poisson-boltzmann": "vemsolve.problems.electrokinetics.problem:StokesPoissonBoltzmann",
     "brinkman": "vemsolve.problems.brinkman.problem:Brinkman",
     "brinkman-control": "vemsolve.problems.control.problem:BrinkmanControl",
+    "darcy": "vemsolve.problems.darcy.problem:Darcy",
+    "plate": "vemsolve.problems.plate.problem:Plate",
 }
 ENTRY_POINTS = "vemsolve.problems"
 

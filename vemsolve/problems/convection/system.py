@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from vemcommon.errors import InputError
-from vemcommon.warning import warn
 from vemsolve.data import (
     CellData,
     Data,
@@ -38,16 +36,13 @@ from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import isotropic_part, times
-from vemsolve.problems.pieces import pieces, require_anchored
+from vemsolve.problems.pieces import check_balance, pieces, require_anchored
 from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.system import System, of_one_field
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.interpolation import constants
 from vemsolve.spaces.space import Space
-
-# Shares of what passes through the domain. A curve's polygon alone leaves a little over.
-HARMLESS_IMBALANCE, LARGEST_IMBALANCE = 1e-3, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,18 +149,9 @@ class SupgSystem(System):
         return state, iterations
 
     def _check_balance(self, state: FloatArray) -> None:
-        """The zero mean takes off, as a uniform source, whatever the data leave over."""
         one = next(constants(self.scheme.space))
         surplus, gross = -self.residual(state) @ one, abs(self.load * one).sum() / 2
-        cause = (
-            "no condition fixes the level of the solution, so its sources and fluxes must balance, "
-            f"but they leave {surplus:.4g} ({abs(surplus) / gross:.1%} of what passes)"
-        )
-        remedy = "balance them, or give a value or a transfer on some boundary"
-        if abs(surplus) > LARGEST_IMBALANCE * gross:
-            raise InputError(f"the problem is singular: {cause}: {remedy}")
-        if abs(surplus) > HARMLESS_IMBALANCE * gross:
-            warn(f"{cause}, which was taken off evenly: refine the mesh, {remedy}")
+        check_balance(surplus, gross, "the solution", "give a value or a transfer on some boundary")
 
     def normal_flux(self, name: str, field: Field) -> EdgeIntegrand:
         diffusion = self.scheme.diffusion

@@ -1,0 +1,80 @@
+"""The problems on the mixed, C¹ and nonconforming spaces, from case file to stored file."""
+
+import numpy as np
+import pytest
+
+import meshgen
+import vemsolve as vs
+
+DARCY = {"problem": "darcy", "parameters": {"permeability": 2}}
+PLATE = {"problem": "plate", "parameters": {"rigidity": 2}}
+
+
+def test_a_later_entry_wins_across_pressure_and_velocity(case):
+    entries = [
+        {"where": "all", "velocity": [9, 9]},
+        {"where": "all", "pressure": 1},
+        {"where": ["bottom", "top"], "velocity": "closed"},
+        {"where": "left", "velocity": [3, 0]},
+    ]
+    solution = vs.run(case(**DARCY, order=0, boundary=entries)).solution
+    assert solution["velocity"].space.order == 0
+    assert solution.flux("right") == pytest.approx(3)
+    assert solution.mean("pressure") == pytest.approx(1.75)
+    with pytest.raises(vs.InputError, match="not both"):
+        case(**DARCY, boundary=[{"where": "left", "pressure": 1, "velocity": [1, 0]}])
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"problem": "darcy", "parameters": {"permeability": [[2, 1], [1, 3]]}},
+        DARCY | {"boundary": [{"where": "all", "velocity": ["4*y^2 - 6*x^2", "8*x*y - 2"]}]},
+        {"problem": "plate", "parameters": {"rigidity": 2, "poisson_ratio": 0.2}},
+    ],
+)
+def test_a_cubic_is_exact(case, keys):
+    field = "deflection" if keys["problem"] == "plate" else "pressure"
+    patch = case(**keys, order=3, exact={field: "x^3 - 2*x*y^2 + y"})
+    summary = vs.run(patch, mesh=meshgen.nonconvex(2)).summary
+    assert len(summary["errors"]) >= 4
+    assert max(summary["errors"].values()) < 1e-9
+    assert not summary["warnings"]
+
+
+def test_the_words_of_a_plates_edges(case):
+    entries = [
+        {"where": "all", "deflection": "simply-supported"},
+        {"where": ["bottom", "top"], "deflection": "free"},
+        {"where": "left", "deflection": "clamped"},
+        {"where": "right", "deflection": {"load": 6}},
+    ]
+    beam = {"problem": "plate", "parameters": {"rigidity": 2, "poisson_ratio": 0}, "order": 3}
+    readings = {"probes": [[1, 0.5], [0, 0.5]], "forces": {"wall": "left"}}
+    summary = vs.run(case(**beam, **readings, boundary=entries)).summary
+    assert summary["probes"][0]["deflection"] == pytest.approx(1)
+    assert summary["probes"][1]["moment_xx"] == pytest.approx(-6)
+    assert summary["forces"]["wall"] == pytest.approx(6)
+    with pytest.raises(vs.InputError, match="axisymmetric"):
+        vs.run(case(**beam, boundary=entries, coordinates="axisymmetric"))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        DARCY | {"exact": {"pressure": "sin(x + 2*y)"}},
+        PLATE | {"exact": {"deflection": "sin(x + 2*y)"}, "order": 4},
+    ],
+)
+def test_fields_are_stored_and_reopened(case, keys, tmp_path):
+    result = vs.run(case(**keys), mesh=meshgen.voronoi(12))
+    result.save(tmp_path / "out", pictures=False)
+    solution, stored = result.solution, vs.load_solution(tmp_path / "out/solution.nc")
+    means = meshgen.read(tmp_path / "out/solution.vtu").cell_data
+    assert list(stored.fields) == list(solution.fields)
+    for name, field in solution.fields.items():
+        assert stored[name](0.3, 0.6) == pytest.approx(field(0.3, 0.6), rel=1e-12)
+        written = next(values for key, values in means.items() if key.startswith(name))
+        assert np.atleast_2d(written.T)[:2] == pytest.approx(np.atleast_2d(field.cell_means))
+    reading = "force" if keys["problem"] == "plate" else "flux"
+    assert getattr(stored, reading)("left") == pytest.approx(getattr(solution, reading)("left"))

@@ -1,0 +1,1 @@
+"""Flow through a porous medium, with mass conserved in every cell."""

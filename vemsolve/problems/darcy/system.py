@@ -1,0 +1,153 @@
+"""Darcy flow on one mesh. In mixed form a flux is essential, and a pressure is natural."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from vemcommon.errors import InputError
+from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate, is_zero, like
+from vemsolve.forms.arguments import Argument
+from vemsolve.forms.assembly import Terms, along_edges, assemble_vector
+from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Slip, Value, edges_of, resolve
+from vemsolve.forms.constraints import Constraints, constrain, join
+from vemsolve.forms.context import Edge
+from vemsolve.forms.frames import Mean
+from vemsolve.forms.local import Local
+from vemsolve.forms.periodic import partners
+from vemsolve.problems.pieces import check_balance, joined_pieces
+from vemsolve.problems.system import System, of_one_field
+from vemsolve.spaces.fluxes import discrete_fluxes
+from vemsolve.spaces.interpolation import constants
+
+MAX_CLOSED_PARTS = 100  # each costs two more solves
+
+
+class DarcySystem(System):
+    @cached_property
+    def parts(self) -> Mapping[str, Parts]:
+        """The velocity's are all that hold u · n, and the pressure's are those of open sides."""
+        mesh, conditions = self.mesh, self.problem.conditions
+        pressure = [
+            (c, edges)
+            for c, edges in resolve(mesh, conditions("pressure"))
+            if isinstance(c, Value | Flux | Robin) and not is_zero(getattr(c, "transfer", 1.0))
+        ]
+        taken = edges_of(pressure, Value, Flux, Robin)
+        if (mesh.edge_cells[taken, 1] >= 0).any():
+            raise InputError(
+                "an inner curve takes a velocity, but no condition on the pressure: "
+                "make a drain a hole in the domain, or a source in a thin region"
+            )
+        velocity = [
+            (c, np.setdiff1d(edges, taken))
+            for c, edges in resolve(mesh, [Slip("all"), *conditions("velocity")])
+            if isinstance(c, Value | Slip | Periodic)
+        ]
+        inflows = [(c, edges) for c, edges in pressure if isinstance(c, Flux)]
+        velocity += [(Value(c.where, _outward(c.data)), edges) for c, edges in inflows]
+        return {
+            "velocity": [(c, edges) for c, edges in velocity if len(edges)],
+            "pressure": [(c, edges) for c, edges in pressure if not isinstance(c, Flux)],
+        }
+
+    @cached_property
+    def chambers(self) -> IntArray:
+        """For each cell, the number of the part of the domain that its fluid can reach."""
+        mesh, parts = self.mesh, self.parts["velocity"]
+        passable = mesh.edge_cells[:, 1] >= 0
+        passable[edges_of(parts, Value, Slip)] = False
+        facing = [np.transpose(partners(mesh, c)) for c, _ in parts if isinstance(c, Periodic)]
+        pairs = [mesh.edge_cells[passable], *(mesh.edge_cells[own, 0] for own in facing)]
+        return joined_pieces(mesh, np.vstack(pairs))
+
+    @cached_property
+    def floating(self) -> BoolArray:
+        """For each chamber, whether no side fixes its pressure, whose mean is then set to zero."""
+        floating = np.ones(self.chambers.max() + 1, dtype=bool)
+        open_sides = edges_of(self.parts["pressure"], Value, Robin)
+        floating[self.chambers[self.mesh.edge_cells[open_sides, 0]]] = False
+        return floating
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        velocity, pressure = self.space.spaces
+        means = []
+        if self.floating.sum() > MAX_CLOSED_PARTS:
+            raise InputError(f"more than {MAX_CLOSED_PARTS} parts of the domain have no pressure")
+        if self.floating.any():
+            weights = assemble_vector(lambda q, cell: cell.integral(q.value), pressure)
+            one = next(constants(pressure))
+            chamber = np.repeat(self.chambers, pressure.size // self.mesh.n_cells)
+            within = (chamber == own for own in np.flatnonzero(self.floating))
+            means = [Mean(weights * inside, one * inside) for inside in within]
+        held = constrain(velocity, self.parts["velocity"], "the boundary value of velocity")
+        return join([held, replace(constrain(pressure), means=tuple(means))])
+
+    @cached_property
+    def robin_terms(self) -> Terms:
+        """A leaky side has the pressure a + u · n / h."""
+
+        def resisted(transfer: Data, u: Argument, v: Argument, edge: Edge) -> Local:
+            return edge.integral(u.trace @ v.trace / edge.at(transfer))
+
+        return [
+            (
+                of_one_field(
+                    partial(resisted, checked("transfer", c.transfer, require="positive"))
+                ),
+                along_edges(self.spaces["velocity"], edges),
+            )
+            for c, edges in self.parts["pressure"]
+            if isinstance(c, Robin)
+        ]
+
+    def boundary_load(self, field: str) -> FloatArray:
+        def pushed(pressure: Data, v: Argument, edge: Edge) -> Local:
+            return edge.integral(-edge.at(pressure) * (v.trace @ edge.normal))
+
+        space = self.spaces[field]
+        load = np.zeros(space.size)
+        for c, edges in self.parts["pressure"] if field == "velocity" else ():
+            assert isinstance(c, Value | Robin)
+            data = c.data if isinstance(c, Value) else c.ambient
+            form = partial(pushed, checked("the boundary value of pressure", data))
+            load += assemble_vector(form, space, over=along_edges(space, edges))
+        return load
+
+    def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
+        state, iterations = super().solve(start)
+        if self.floating.any():
+            self._check_balance(state)
+        return state, iterations
+
+    def _check_balance(self, state: FloatArray) -> None:
+        mesh, (velocity, pressure) = self.mesh, self.space.spaces
+        sources = (self.space.split(self.load)[1] * next(constants(pressure))).reshape(
+            mesh.n_cells, -1
+        )
+        held = edges_of(self.parts["velocity"], Value)
+        outflows = discrete_fluxes(velocity, state, held)
+        first, second = mesh.edge_cells[held].T
+        gains = np.concatenate([sources.sum(axis=1), -outflows, outflows[second >= 0]])
+        chambers = np.concatenate([self.chambers, self.chambers[first]])
+        chambers = np.append(chambers, self.chambers[second[second >= 0]])
+        # Data that only circulate leave nothing but round-off, which need not balance.
+        noise = 1e-10 * abs(discrete_fluxes(velocity, state, np.arange(mesh.n_edges))).max()
+        surplus, gross = (np.bincount(chambers, own) for own in (gains, abs(gains) / 2))
+        for chamber in np.flatnonzero(self.floating & (gross > noise)):
+            x, y = mesh.centroids[np.argmax(self.chambers == chamber)]
+            part = f" in the part around ({x:g}, {y:g})" * (len(self.floating) > 1)
+            remedy = "give a pressure on some side"
+            check_balance(surplus[chamber], gross[chamber], f"the pressure{part}", remedy)
+
+    def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
+        """None, since the velocity itself has the flux through every edge."""
+        return {}
+
+
+def _outward(inflow: Data) -> Data:
+    """u · n, from the K ∂p/∂n of a `Flux`."""
+    given = checked("the boundary flux of pressure", inflow)
+    return like(given, lambda x, y, cells=None: -evaluate(given, x, y, cells))
