@@ -1,5 +1,5 @@
 # A lid creeps over a tank of layered brine, in SI units. The weight of the brine is a gradient, so
-# it changes only the pressure, which is ten thousand million times the viscous stress. Delete
+# it changes only the pressure, which is a thousand million times the viscous stress. Delete
 # `method` to see how the default elements then stir the tank, and warn of it.
 title: A slow lid on a heavy fluid
 problem: navier-stokes

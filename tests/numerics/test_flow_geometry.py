@@ -225,3 +225,14 @@ def test_a_point_charge_leaves_through_a_robin_wall_and_pulls_the_fluid(iteratio
     assert solution.flux("all", "potential") == pytest.approx(2, rel=1e-4)
     assert solution["potential"](0, 0.25) == pytest.approx(57, rel=1e-3)
     assert solution.force("all") == pytest.approx([2e-3, 0], abs=1e-6)
+
+
+def test_the_flux_of_the_potential_holds_what_the_fluid_carries():
+    ends = [vs.Value("left", 1), vs.Value("right", 2)]
+    solution = vs.StokesPoissonBoltzmann(
+        **{**CHARGED, "alpha0": 0, "electric_field": (0, 0)},
+        boundary={"velocity": [vs.Value("all", (1, 0))], "potential": ends},
+    ).solve(meshgen.hexagons(4))
+    carried = 1 - 1 / (np.e - 1)
+    fluxes = [solution.flux(side, "potential") for side in ("left", "right")]
+    assert fluxes == pytest.approx([-carried, carried], rel=1e-4)

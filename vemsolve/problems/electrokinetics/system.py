@@ -12,7 +12,7 @@ import numpy as np
 from vemsolve.data import FloatArray, evaluate_at, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import Form, Terms, along_edges, extremes
+from vemsolve.forms.assembly import Form, Terms, along_edges, assemble_vector, extremes
 from vemsolve.forms.conditions import Periodic, Robin, Value, edges_of
 from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Cell, Edge
@@ -24,7 +24,7 @@ from vemsolve.problems.electrokinetics.poisson_boltzmann import PoissonBoltzmann
 from vemsolve.problems.navier_stokes.scheme import Scheme
 from vemsolve.problems.navier_stokes.system import FlowSystem
 from vemsolve.problems.pieces import require_anchored
-from vemsolve.problems.reactions import EdgeIntegrand
+from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.spaces.field import Field
 from vemsolve.spaces.space import Space
@@ -122,9 +122,23 @@ class CoupledSystem(FlowSystem):
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         flow, potential = np.split(state, [self.flow_space.size])
         psi, u = Field(self.scalar, potential), Field(self.flow.space, flow[: self.flow.space.size])
-        residual = self._potential_equations(u, None, 1.0).residual(potential)
-        inward = self.reactions("potential", psi, residual)
-        return self.forces(self._flow_form(psi, 1.0), flow) | {"flux_potential": -inward}
+        forces = self.forces(self._flow_form(psi, 1.0), flow)
+        return forces | {"flux_potential": self._potential_fluxes(u, psi)}
+
+    def _potential_fluxes(self, u: Field, psi: Field) -> FloatArray:
+        """(uψ − ε∇ψ) · n"""
+        rim = self.mesh.boundary_edges
+        held = np.intersect1d(rim, edges_of(self.parts["potential"], Value, Periodic))
+        residual = self._potential_equations(u, None, 1.0).residual(psi.dofs) + assemble_vector(
+            lambda phi, e: self.potential.open_boundary(e.known(u), e.known(psi), phi, e),
+            self.scalar,
+            over=along_edges(self.scalar, held),
+        )
+        fluxes = -self.reactions("potential", psi, residual)
+        fluxes[rim] += edge_integrals(
+            lambda e: e.known(u).trace @ e.normal * e.known(psi).trace, self.scalar, rim
+        )
+        return fluxes
 
     def normal_flux(self, name: str, field: Field) -> EdgeIntegrand:
         permittivity = self.problem.permittivity
@@ -197,8 +211,10 @@ class CoupledSystem(FlowSystem):
             return lambda psi, phi, where: form(where.known(u), psi, phi, where)
 
         terms = [(given(potential.residual), None), (given(potential.open_boundary), self.natural)]
-        terms += robin_terms(self.scalar, self.parts["potential"])
-        return self.equations_of(terms, self.scalar, load_factor * self.potential_load)
+        exchange = robin_terms(self.scalar, self.parts["potential"])
+        return self.equations_of(
+            [*terms, *exchange], self.scalar, load_factor * self.potential_load
+        )
 
     def _flow_form(self, psi: Field, load_factor: float) -> Form:
         flow, potential = self._scaled(load_factor)

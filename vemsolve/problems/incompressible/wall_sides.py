@@ -29,7 +29,7 @@ class WallSides:
     def __init__(self, mesh: Mesh, edges: IntArray, leading: IntArray, moves: BoolArray) -> None:
         self._mesh, self._edges = mesh, edges
         self._normals = mesh.edge_normals[edges] @ [1, 1j]
-        count, (starts, ends) = len(edges), mesh.directed(edges).T
+        count, (starts, ends) = len(edges), mesh.directed(edges.astype(np.int64)).T
         starting = np.full(mesh.n_vertices, -1)
         starting[leading[starts]] = np.arange(count)
         following = starting[leading[ends]]
