@@ -3,10 +3,15 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all test slow-test lint lock clean
+.PHONY: all docs test slow-test lint lock clean
 
 all: $(READY)
 	$(BIN)/python -m snakemake --cores $(CORES)
+
+# The manual as a site: open site/index.html. A warning or a dead link is an error.
+docs: $(READY)
+	rm -rf site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir manual docs site
 
 test: $(READY)
 	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
@@ -35,4 +40,4 @@ lock:
 
 clean:
 	find results -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +
-	rm -rf .snakemake
+	rm -rf .snakemake site

@@ -96,7 +96,7 @@ def test_cases_output_and_drivers_know_no_problem():
 
 @pytest.mark.parametrize("package", [meshgen, vemsolve])
 def test_every_public_name_loads_and_is_in_the_manual(package):
-    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md"))
     for name in package.__all__:
         assert getattr(package, name).__name__ == name
         assert re.search(rf"[`.]{name}\b", manual), name
@@ -117,7 +117,7 @@ def test_the_lock_file_pins_every_requirement():
 
 
 def test_the_links_of_the_manual_lead_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     links = [
         (page, target)
         for page in pages

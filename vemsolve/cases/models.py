@@ -21,8 +21,8 @@ MAX_POINT_SOURCES = 10_000
 class Reading(Section):
     """Edges over which a quantity is added up, and the field that it belongs to."""
 
-    where: Texts
-    field: str | None = None
+    where: Texts = Field(description="all, a name, a condition in x and y, or a list of those.")
+    field: str | None = Field(default=None, description="The field, if there are several.")
 
 
 _Reading = Annotated[
@@ -68,8 +68,11 @@ def _case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[C
     }
     method = {key: (_setting(own), None, own.about) for key, own in settings_of(problem).items()}
     sections: dict[str, Any] = {
-        "parameters": (parameters_model(problem), ...),
-        "method": (_section(f"{name}Method", method) | None, None),
+        "parameters": (parameters_model(problem), Field(description="The coefficients.")),
+        "method": (
+            _section(f"{name}Method", method) | None,
+            Field(default=None, description="Choices of the scheme."),
+        ),
         "source": (
             _section(f"{name}Source", sources) | None,
             Field(default=None, description="Loads, by field."),
@@ -97,7 +100,10 @@ def _case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[C
         sections[key] = dict[str, _Reading], Field(default={}, description=about)
     if problem.ESTIMATORS:
         choices: Any = Literal[(*problem.ESTIMATORS, "uniform")]
-        adapt = create_model(f"{name}Adapt", __base__=Adapt, estimator=(choices | None, None))
+        estimator = choices | None, Field(default=None, description="What picks the cells.")
+        adapt = create_model(
+            f"{name}Adapt", __base__=Adapt, __doc__=Adapt.__doc__, estimator=estimator
+        )
         sections["adapt"] = adapt | None, None
     return create_model(f"{name}Case", __base__=CaseFile, __doc__=equation(problem), **sections)
 

@@ -33,7 +33,7 @@ Family = Literal[
 class Layer(Section):
     """Thin cells along a boundary, which grow up to the size of the cells there."""
 
-    where: Texts
+    where: Texts = Field(description="The boundaries or inner curves.")
     first: Scalar = Field(description="The thickness of the cells on the boundary.")
     growth: Scalar | None = Field(default=None, description="From one layer to the next.")
 
@@ -42,19 +42,19 @@ class MeshSpec(Section):
     """A mesh file, or a family and its options."""
 
     file: Text | None = Field(default=None, description="A mesh file, relative to the case file.")
-    family: Family | None = None
+    family: Family | None = Field(default=None, description="The kind of mesh to generate.")
     size: Count | None = Field(
         default=None, description="Cells a side, for all families but voronoi."
     )
     cells: Count | None = Field(default=None, description="The number of Voronoi cells.")
-    seed: Natural | None = None
+    seed: Natural | None = Field(default=None, description="Of a Voronoi mesh; by default 0.")
     domain: Shape | None = Field(default=None, description="The shape that is meshed.")
     spacing: Scalar | None = Field(default=None, description="The relative cell size, in x and y.")
-    lloyd_steps: Natural | None = None
+    lloyd_steps: Natural | None = Field(default=None, description="Smoothing steps; by default 50.")
     boundaries: dict[str, Texts] = Field(default={}, description="Names for parts of the boundary.")
     regions: dict[str, Shape] = Field(default={}, description="Cells follow these named shapes.")
     curves: dict[str, Shape] = Field(default={}, description="Edges follow these named lines.")
-    layers: list[Layer] = Field(default=[], max_length=100)
+    layers: list[Layer] = Field(default=[], max_length=100, description="Thin cells along walls.")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -91,17 +91,17 @@ class Adapt(Section):
     """Adaptive refinement. It ends at the first limit that is reached."""
 
     estimator: str | None = None
-    fraction: Share | None = None
-    steps: Natural | None = None
-    max_unknowns: Count | None = None
-    min_size: NonNegative | None = None
-    tolerance: NonNegative | None = None
+    fraction: Share | None = Field(default=None, description="Of the squared estimate, to refine.")
+    steps: Natural | None = Field(default=None, description="The most refinements.")
+    max_unknowns: Count | None = Field(default=None, description="The most unknowns.")
+    min_size: NonNegative | None = Field(default=None, description="Cells this small stay.")
+    tolerance: NonNegative | None = Field(default=None, description="The estimate to stop at.")
 
 
 class Time(Section):
     """A run from t = 0, in steps that are given or chosen. Data may then use t."""
 
-    end: Scalar
+    end: Scalar = Field(description="The last time.")
     step: Scalar | None = Field(default=None, description="With a tolerance, the longest step.")
     tolerance: Scalar | None = Field(default=None, description="The relative error of one step.")
     snapshots: Annotated[int, Field(ge=1, le=10_000), Whole] = Field(
@@ -115,25 +115,35 @@ class Study(Section):
 
     model_config = ConfigDict(json_schema_extra={"additionalProperties": {"type": "array"}})
 
-    order: Annotated[list[Order], levels(Order)] = Field(default=[], max_length=MAX_ORDER)
-    size: Annotated[list[Count], levels(Count)] = Field(default=[], max_length=100)
-    cells: Annotated[list[Count], levels(Count)] = Field(default=[], max_length=100)
-    file: Annotated[list[Text], levels(Text)] = Field(default=[], max_length=100)
+    order: Annotated[list[Order], levels(Order)] = Field(
+        default=[], max_length=MAX_ORDER, description="Orders."
+    )
+    size: Annotated[list[Count], levels(Count)] = Field(
+        default=[], max_length=100, description="Values of `mesh.size`."
+    )
+    cells: Annotated[list[Count], levels(Count)] = Field(
+        default=[], max_length=100, description="Values of `mesh.cells`."
+    )
+    file: Annotated[list[Text], levels(Text)] = Field(
+        default=[], max_length=100, description="Mesh files."
+    )
 
 
 class Line(Section):
     """Equally spaced points at which every field is read."""
 
-    start: Point = Field(alias="from")
-    end: Point = Field(alias="to")
-    points: Annotated[int, Field(ge=2, le=100_000), Whole] = 101
+    start: Point = Field(alias="from", description="The first point.")
+    end: Point = Field(alias="to", description="The last point.")
+    points: Annotated[int, Field(ge=2, le=100_000), Whole] = Field(
+        default=101, description="How many points are read."
+    )
 
 
 class Average(Section):
     """A field, over a region or the whole domain."""
 
-    field: str | None = None
-    region: Text | None = None
+    field: str | None = Field(default=None, description="By default the first field.")
+    region: Text | None = Field(default=None, description="By default the whole domain.")
 
 
 class CaseFile(Section):
@@ -142,9 +152,9 @@ class CaseFile(Section):
     version: Annotated[Literal[1], Whole] = Field(
         default=1, description="The version of the case format."
     )
-    title: Text = ""
-    problem: str
-    order: Order | None = Field(default=None, description="The polynomial order k.")
+    title: Text = Field(default="", description="Heads pictures and tables.")
+    problem: str = Field(description="The equation: a built-in one, or that of a plugin.")
+    order: Order | None = Field(default=None, description="The polynomial order k; by default 2.")
     mesh: MeshSpec = Field(default_factory=MeshSpec)
     constants: dict[str, Scalar] = Field(
         default={}, max_length=500, description="Named expressions."
@@ -156,9 +166,15 @@ class CaseFile(Section):
         default=[], max_length=100, description="Pairs of boundaries that a translation joins."
     )
     probes: list[Point] = Field(default=[], description="Points at which every field is read.")
-    lines: dict[str, Line] = Field(default={}, max_length=100)
-    integrals: dict[str, Average] = Field(default={}, max_length=1000)
-    means: dict[str, Average] = Field(default={}, max_length=1000)
+    lines: dict[str, Line] = Field(
+        default={}, max_length=100, description="Lines along which every field is read."
+    )
+    integrals: dict[str, Average] = Field(
+        default={}, max_length=1000, description="Integrals of fields to report."
+    )
+    means: dict[str, Average] = Field(
+        default={}, max_length=1000, description="Means of fields to report."
+    )
     time: Time | None = None
     adapt: Adapt | None = None
     study: Study | None = None

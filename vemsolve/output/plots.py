@@ -39,9 +39,23 @@ def plot(
 ) -> Axes:
     """Colour the domain by a scalar field, or by a vector field's length with streamlines.
 
-    A vector field that has sources gets arrows in place of streamlines. `trim` is the share of
-    the area that may lie beyond each end of the colours, so that a singular corner does not
-    take up most of them.
+    Args:
+        field: What to draw.
+        ax: A matplotlib axis to draw on; by default that of a new figure.
+        streamlines: Whether a vector field gets them, as it does by default. One that has sources
+            gets arrows instead.
+        label: The text beside the colour bar.
+        limits: The values at the ends of the colours; by default the field's range.
+        trim: The share of the area that may lie beyond each end of the colours, so that a
+            singular corner does not take up most of them.
+        cmap: The name of a matplotlib colour map.
+        colorbar: Whether to add the colour bar.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: Streamlines are asked of a scalar field.
     """
     if ax is None:
         import matplotlib.pyplot as plt

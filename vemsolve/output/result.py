@@ -37,13 +37,34 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Result(Run):
-    """`summary` is the content of summary.json; `solution["velocity"]` is a field."""
+    """A solved case, as `run` returns it.
+
+    Attributes:
+        case: The case that was solved.
+        solution: The fields: `solution["velocity"]` is one.
+        first: The solution on the first mesh of an adaptive run.
+        summary: The content of summary.json.
+        snapshots: Of a run in time, pairs of a time and a solution.
+    """
 
     def to_xarray(self) -> xr.Dataset:
+        """The solution as an xarray dataset: the content of solution.nc."""
         return to_xarray(self.solution)
 
     def plot(self, name: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw a field (by default the first), "mesh", "history" or "series"."""
+        """Draw one of the pictures that `vemsolve run` writes.
+
+        Args:
+            name: A field, by default the first, or "mesh", "history" or "series".
+            ax: A matplotlib axis to draw on; by default that of a new figure.
+            **options: For a field, the keywords of `vemsolve.plot`.
+
+        Returns:
+            The axis.
+
+        Raises:
+            InputError: The result has no picture of that name.
+        """
         from vemsolve.output.pictures import draw_picture, picture_names
 
         if ax is None:

@@ -87,7 +87,7 @@ class Problem:
     )
     periodic: Sequence[tuple[str, str]] = ()
     stabilization: Recipe = setting(
-        "dofi-dofi", choices=("dofi-dofi", "diagonal"), about="the recipe of every S"
+        "dofi-dofi", choices=("dofi-dofi", "diagonal"), about="the recipe for what projections miss"
     )
 
     def weak_form(self, u: Any, v: Any, cell: Cell) -> Local:

@@ -48,8 +48,16 @@ class Solution:
     def flux(self, where: Where, field: str | None = None) -> float:
         """What leaves through this part of the boundary in unit time.
 
-        That is the volume if there is a `velocity`, and else the first scalar, unless `field`
-        names another.
+        Args:
+            where: "all", a name that the mesh carries, a function of x and y, or a list of those.
+            field: Whose flux is meant. By default that is the volume if there is a `velocity`,
+                and else the first scalar.
+
+        Returns:
+            The flux, which is negative where something enters.
+
+        Raises:
+            InputError: No edge matches, or the field has no flux there.
         """
         name = field or ("velocity" if "velocity" in self.fields else None)
         vector = self[name] if name else None
@@ -61,11 +69,33 @@ class Solution:
         return float(discrete_fluxes(vector.space, vector.dofs, edges).sum())
 
     def force(self, where: Where) -> FloatArray:
-        """The force with which the fluid, or the body, acts on this part of the boundary."""
+        """The force with which the fluid, or the body, acts on this part of the boundary.
+
+        Args:
+            where: The edges, as for `flux`.
+
+        Returns:
+            The two components.
+
+        Raises:
+            InputError: No edge matches, or the problem reports no forces.
+        """
         return self.total("force", where)
 
     def total(self, quantity: str, where: Where, field: str | None = None) -> FloatArray:
-        """The sum of one of `edge_values` over some edges, for the first field that has it."""
+        """The sum of one of `edge_values` over some edges, such as an electric current.
+
+        Args:
+            quantity: Its name, such as "flux" or "force".
+            where: The edges, as for `flux`.
+            field: The field that it belongs to; by default the first that has it.
+
+        Returns:
+            The sum, a number or a vector.
+
+        Raises:
+            InputError: No edge matches, or the solution lacks the quantity there.
+        """
         names = [name for name in self.edge_values if f"{name}_".startswith(f"{quantity}_")]
         names = [name for name in names if field is None or name == f"{quantity}_{field}"]
         if not names:
@@ -76,12 +106,34 @@ class Solution:
         return total
 
     def integral(self, field: str, region: str | None = None) -> FloatArray:
-        """The integral of a field over a region of the mesh, or over all of it."""
+        """The integral of a field.
+
+        Args:
+            field: The field's name.
+            region: A region of the mesh; by default all of it.
+
+        Returns:
+            A number, or one for each component.
+
+        Raises:
+            InputError: There is no such field or region.
+        """
         cells = self._cells(region)
         return self[field].cell_means[..., cells] @ volumes(self.mesh)[cells]
 
     def mean(self, field: str, region: str | None = None) -> FloatArray:
-        """The mean of a field over a region of the mesh, or over all of it."""
+        """The mean of a field.
+
+        Args:
+            field: The field's name.
+            region: A region of the mesh; by default all of it.
+
+        Returns:
+            A number, or one for each component.
+
+        Raises:
+            InputError: There is no such field or region.
+        """
         return self.integral(field, region) / volumes(self.mesh)[self._cells(region)].sum()
 
     def _cells(self, region: str | None) -> IntArray:

@@ -44,6 +44,18 @@ class _Readable(ABC):
         return self.space.continuous
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
+        """The field's projection on each cell's polynomials, at any points.
+
+        Args:
+            x: The points' first coordinates, a number or an array.
+            y: Their second coordinates.
+
+        Returns:
+            The values, with a vector's components first.
+
+        Raises:
+            InputError: A point lies outside the domain.
+        """
         x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         points = np.column_stack([x.ravel(), y.ravel()])
         cells = self.mesh.locate(points)

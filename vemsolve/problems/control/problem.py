@@ -32,10 +32,12 @@ class BrinkmanControl(Brinkman):
     LINEAR = False
     STARTER = Path(__file__).with_name("starter.yaml")
 
-    regularization: float = parameter(require="positive", constant=True, about="γ")
+    regularization: float = parameter(
+        require="positive", constant=True, about="γ, the cost of the control"
+    )
     lower: Data = parameter(-np.inf, shape=[(2,), ()], require="a number", about="least control")
     upper: Data = parameter(np.inf, shape=[(2,), ()], require="a number", about="largest control")
-    target: "Data | None" = parameter(None, shape=(2,), about="u_d")
+    target: "Data | None" = parameter(None, shape=(2,), about="u_d, the velocity to aim at")
     tolerance: float = setting(1e-10, about="the defect at which the iteration ends")
     max_iterations: int = setting(100, about="the most steps of the iteration")
 

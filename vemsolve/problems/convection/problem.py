@@ -35,12 +35,12 @@ class ConvectionDiffusion(Problem):
     ESTIMATORS = tuple(ESTIMATORS)
     STARTER = Path(__file__).with_name("starter.yaml")
 
-    diffusion: Data = parameter(shape=[(), (2, 2)], require="definite", about="ε")
-    transport: Data = parameter(0.0, shape=(2,), about="β")
-    reaction: Data = parameter(0.0, require="non-negative", about="δ")
+    diffusion: Data = parameter(shape=[(), (2, 2)], require="definite", about="ε, the diffusivity")
+    transport: Data = parameter(0.0, shape=(2,), about="β, the velocity that carries u")
+    reaction: Data = parameter(0.0, require="non-negative", about="δ, the rate of decay")
     capacity: Data = parameter(None, require="positive", about="c in c ∂u/∂t; by default 1")
-    supg_delta0: float | None = setting(None, about="δ₀ in τ_E; by default the order")
-    supg_c_tau: float = setting(1.0, about="C_τ in τ_E")
+    supg_delta0: float | None = setting(None, about="δ₀ in SUPG's τ_E; by default the order")
+    supg_c_tau: float = setting(1.0, about="C_τ in SUPG's τ_E")
     quadrature_tolerance: float = setting(0.05, about="the roughness at which a rule is refined")
 
     def discretize(self, mesh: Mesh, order: int) -> SupgSystem:

@@ -23,9 +23,9 @@ class StokesPoissonBoltzmann(NavierStokes):
     STARTER = Path(__file__).with_name("starter.yaml")
 
     permittivity: Data = parameter(require="positive", about="ε")
-    alpha0: Data = parameter(require="non-negative", about="α₀")
-    alpha1: Data = parameter(require="non-negative", about="α₁")
-    electric_field: Data = parameter(shape=(2,), about="E")
+    alpha0: Data = parameter(require="non-negative", about="α₀, the scale of the ions' charge")
+    alpha1: Data = parameter(require="non-negative", about="α₁, one over the thermal voltage")
+    electric_field: Data = parameter(shape=(2,), about="E, the applied field")
     iteration: str = setting(
         "auto",
         choices=("auto", "fixed-point", "lagged", "newton"),
