@@ -6,6 +6,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from typing import Any
 
 
 def in_forks(tasks: Sequence[Callable[[], object]], processes: int) -> None:
@@ -41,12 +42,19 @@ def _fork(tasks: Sequence[Callable[[], object]]) -> int:
         warnings.simplefilter("ignore", DeprecationWarning)
         if child := os.fork():
             return child
+    complaints: list[object] = []
+
+    def noted(*arguments: Any, **keywords: Any) -> logging.LogRecord:
+        complaints.append(record := logging.LogRecord(*arguments, **keywords))
+        record.levelno = -1  # below that of any handler
+        return record
+
     try:
-        warnings.showwarning = lambda *_, **__: os._exit(1)
+        warnings.showwarning = lambda message, *_, **__: complaints.append(message)
         logging.disable(logging.INFO)
-        logging.setLogRecordFactory(lambda *_, **__: os._exit(1))
+        logging.setLogRecordFactory(noted)
         for task in tasks:
             task()
-        os._exit(0)
+        os._exit(bool(complaints))
     finally:
         os._exit(1)

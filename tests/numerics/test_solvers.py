@@ -118,6 +118,28 @@ def test_without_a_compiler_numpy_stands_in(space, tmp_path, monkeypatch):
     assert isinstance(solver._factors, FrontalFactors)
 
 
+@pytest.mark.parametrize("index", [np.int32, np.int64])
+def test_a_matrix_may_be_sorted_while_a_solver_holds_it(space, index, monkeypatch):
+    monkeypatch.setattr(scaled, "COMPILED", 0)
+    matrix, expected = operator(space, 100, 100), random_vector(space.size)
+    matrix.indices, matrix.indptr = matrix.indices.astype(index), matrix.indptr.astype(index)
+    solver = LinearSolver(matrix, dissect(space))
+    assert not matrix.has_sorted_indices
+    matrix.sort_indices()
+    np.testing.assert_allclose(solver.solve(matrix @ expected), expected, atol=1e-9)
+
+
+def test_a_zero_pivot_is_met_by_pivoting(space):
+    """Swapping the equations of two fields leaves next to nothing on the diagonal."""
+    stiffness, expected = operator(space, 0, 100), random_vector(2 * space.size)
+    tiny = 1e-30 * sparse.eye_array(space.size)
+    matrix = sparse.block_array([[tiny, stiffness], [2 * stiffness, tiny]], format="csr")
+    solver = LinearSolver(matrix, dissect(vs.MixedSpace(space, space)))
+    with collected_warnings() as warnings:
+        np.testing.assert_allclose(solver.solve(matrix @ expected), expected, atol=1e-8)
+    assert not warnings
+
+
 def test_many_solves_with_one_matrix_take_one_substitution_each(space, monkeypatch):
     matrix, expected = operator(space, 100, 100), random_vector(space.size)
     solver = LinearSolver(matrix, dissect(space))

@@ -55,8 +55,12 @@ def _product_sum(blocks: Sequence[Block], shape: tuple[int, int], index: type) -
     columns = joined([block.columns[:, None] + block.corner[1] for block in blocks], index)
     owners = np.concatenate([block.rows.ravel() + block.corner[0] for block in blocks])
     widths = np.repeat([0, *(b.shape[2] for b in blocks)], [1, *(b.rows.size for b in blocks)])
-    stacked = (values, columns, np.cumsum(widths, dtype=index))
-    gather = (np.ones(len(owners)), owners, np.arange(len(owners) + 1, dtype=index))
+    stacked: tuple[Any, ...] = (values, columns, np.cumsum(widths, dtype=index))
+    gather: tuple[Any, ...] = (
+        np.ones(len(owners)),
+        owners,
+        np.arange(len(owners) + 1, dtype=index),
+    )
     adding = sparse.csc_array(gather, shape=(shape[0], len(owners))).tocsr()
     return adding @ sparse.csr_array(stacked, shape=(len(owners), shape[1]))
 

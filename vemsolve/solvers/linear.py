@@ -158,8 +158,14 @@ class LinearSolver:
                 if not self._is_single or norm(probe - self._matrix(response)) < 0.3:
                     break
                 # Single precision blurs the very parts that are sought.
+                kept = self._factors, self._method
                 self._factors, self._method = None, self._method + 1
-                self._solve_scaled(self._matrix(solution), ROUGH)
+                try:
+                    self._solve_scaled(self._matrix(solution), ROUGH)
+                except SolveError:
+                    self._factors, self._method = kept
+                    sizes.append(np.inf)
+                    break
         self._is_judged, error = True, LAST_BIT * max(norm(response), *sizes)
         logger.debug("round-off may change the solution by %.0e", error)
         if error > LARGEST_ERROR:
@@ -182,7 +188,7 @@ class LinearSolver:
         if self._dissection is None:
             return [self._unpivoted, self._pivoted]
         precisions = (np.float64,) if self._matrix.shift.any() else (np.float32, np.float64)
-        if compiled(precisions[0]) is None:
+        if not self._matrix.rows or compiled(precisions[0]) is None:
             frontal = [partial(self._frontal, FrontalFactors, dtype) for dtype in precisions]
         else:
             frontal = [partial(self._frontal, CompiledFactors, dtype) for dtype in precisions]

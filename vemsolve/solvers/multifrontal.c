@@ -45,8 +45,7 @@ typedef struct {
 typedef struct {
     int64_t count, unknowns, symmetric;
     int32_t *starts, *parents, *first_children, *siblings, *order, *ranks;
-    int64_t *pointers; /* the matrix in compressed rows */
-    int32_t *indices;
+    int32_t *pointers, *indices; /* the matrix in compressed rows */
     double *values, *row_scale, *column_scale, *shift;
     int64_t *column_starts; /* unless it is symmetric, its scaled lower triangle by columns */
     Entry *entries;
@@ -108,7 +107,7 @@ static int64_t find_halo(const Tree *tree, int64_t f, Workspace *work) {
             marked += mark(work->marks, child->halo[i], end);
     }
     for (int64_t i = start; i < end; i++) {
-        const int64_t *span = tree->pointers + tree->order[i];
+        const int32_t *span = tree->pointers + tree->order[i];
         for (int64_t e = span[0]; e < span[1]; e++)
             marked += mark(work->marks, tree->ranks[tree->indices[e]], end);
     }

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 /* Rows `first` to `last` of diag(scale) A x. */
-void multiply(const int64_t *pointers, const int32_t *indices, const double *values,
+void multiply(const int32_t *pointers, const int32_t *indices, const double *values,
               const double *scale, const double *x, double *product, int64_t first, int64_t last) {
     for (int64_t row = first; row < last; row++) {
         double even = 0, odd = 0;
@@ -17,7 +17,7 @@ void multiply(const int64_t *pointers, const int32_t *indices, const double *val
 }
 
 /* The diagonal of those rows, and whether all their entries are finite. */
-int survey(const int64_t *pointers, const int32_t *indices, const double *values, double *diagonal,
+int survey(const int32_t *pointers, const int32_t *indices, const double *values, double *diagonal,
            int64_t first, int64_t last) {
     int finite = 1;
     for (int64_t row = first; row < last; row++) {
@@ -33,7 +33,7 @@ int survey(const int64_t *pointers, const int32_t *indices, const double *values
 
 /* Signs for the rows that make the matrix symmetric along a spanning forest of its larger entries,
  * or 0 if two of those differ in size. `signs` starts as zeros. */
-int find_signs(const int64_t *pointers, const int32_t *indices, const double *values,
+int find_signs(const int32_t *pointers, const int32_t *indices, const double *values,
                const double *scale, double *signs, int32_t *queue, int64_t size) {
     int64_t head = 0, tail = 0;
     for (int64_t root = 0; root < size; root++) {

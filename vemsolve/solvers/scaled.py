@@ -25,15 +25,13 @@ class ScaledMatrix:
     """diag(scale) · matrix · diag(scale), with no copy made. Fixed unknowns have the scale 0."""
 
     def __init__(self, matrix: Matrix, free: BoolArray) -> None:
-        self.matrix = matrix = sparse.csr_array(matrix, dtype=float)
-        self.rows = (
-            np.ascontiguousarray(matrix.indptr, dtype=np.int64),
-            np.ascontiguousarray(matrix.indices, dtype=np.int32),
-            np.ascontiguousarray(matrix.data),
-        )
+        matrix = sparse.csr_array(matrix)
+        self.matrix = matrix = matrix.astype(float, copy=matrix.dtype != float)
+        self.rows = _rows(matrix)
         count = 1 if matrix.nnz < THREADED else thread_count()
         self.spans = list(pairwise(len(free) * part // count for part in range(count + 1)))
-        self._kernel = kernel(Path(__file__).with_suffix(".c")) if matrix.nnz > COMPILED else None
+        worthwhile = self.rows and matrix.nnz > COMPILED
+        self._kernel = kernel(Path(__file__).with_suffix(".c")) if worthwhile else None
         diagonal = self._diagonal()
         self.shift = np.zeros(len(free))
         self.shift[(diagonal == 0) & free] = SADDLE_SHIFT
@@ -83,6 +81,19 @@ class ScaledMatrix:
 
     def _by_rows(self, function: Any, *vectors: FloatArray) -> list[int]:
         return in_threads(lambda span: call(function, *self.rows, *vectors, *span), self.spans)
+
+
+def _rows(matrix: Matrix) -> tuple[Any, ...]:
+    """Pointers, indices and values as the kernels take them, or nothing if there are too many.
+
+    SciPy may sort a matrix in place at any time, so all three are shared with it or none is.
+    """
+    arrays = matrix.indptr, matrix.indices, matrix.data
+    if matrix.nnz >= 2**31:
+        return ()
+    if arrays[0].dtype == arrays[1].dtype == np.int32 and all(a.flags.c_contiguous for a in arrays):
+        return arrays
+    return arrays[0].astype(np.int32), arrays[1].astype(np.int32), arrays[2].copy()
 
 
 def _unit_weights(matrix: Matrix, diagonal: FloatArray) -> FloatArray:
