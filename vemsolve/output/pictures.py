@@ -52,7 +52,8 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
 
 def draw_field(field: AnyField, name: str, ax: Axes, **options: Any) -> None:
     words = name.replace("_", " ")
-    plot(field, ax, **({"label": f"|{words}|" if field.shape else words} | options))
+    options.setdefault("label", f"|{words}|" if field.shape else words)
+    plot(field, ax, **options)
     ax.set(xlabel="$x$", ylabel="$y$")
 
 

@@ -82,7 +82,8 @@ def bare_figure(width: float, height: float, rows: int = 1) -> tuple[Figure, lis
     """Panels of this size in inches, one below another. Their labels lie beyond the figure, and
     `save_figure` takes them in, which is quicker than making room for them."""
     gap = 0.45
-    figure = Figure((width, rows * (height + gap) - gap), layout="none")
+    figure = Figure((width, rows * (height + gap) - gap))
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": gap / height}
     return figure, list(figure.subplots(rows, squeeze=False, gridspec_kw=grid).flat)

@@ -100,7 +100,7 @@ def dissect_cells(mesh: Polygons, cell_dofs: IntArray) -> Dissection:
 
 
 def _depth(cells: int, unknowns: int, per_leaf: int = UNKNOWNS_PER_LEAF) -> int:
-    return int(np.log2(max(1, min(cells, unknowns * 1.5 / per_leaf))))
+    return int(np.log2(max(1, min(2 * cells - 1, unknowns * 1.5 / per_leaf))))
 
 
 def _bisect(mesh: Polygons, depth: int) -> tuple[IntArray, IntArray]:

@@ -32,14 +32,16 @@ int survey(const int32_t *pointers, const int32_t *indices, const double *values
 }
 
 /* Signs for the rows that make the matrix symmetric along a spanning forest of its larger entries,
- * or 0 if two of those differ in size. `signs` starts as zeros. */
+ * or 0 if two of those differ in size. `signs` starts as zeros. The search ends after `most` rows. */
 int find_signs(const int32_t *pointers, const int32_t *indices, const double *values,
-               const double *scale, double *signs, int32_t *queue, int64_t size) {
+               const double *scale, double *signs, int32_t *queue, int64_t size,
+               int64_t most) {
     int64_t head = 0, tail = 0;
-    for (int64_t root = 0; root < size; root++) {
+    for (int64_t root = 0; root < size && tail < most; root++) {
         if (signs[root]) continue;
+        most += !scale[root];
         signs[root] = 1, queue[tail++] = root;
-        while (head < tail) {
+        while (head < tail && tail < most) {
             int64_t row = queue[head++];
             for (int64_t e = pointers[row]; e < pointers[row + 1]; e++) {
                 int64_t other = indices[e];

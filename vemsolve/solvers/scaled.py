@@ -18,6 +18,8 @@ from vemsolve.solvers.krylov import dot, norm
 SADDLE_SHIFT = 1e-7
 # Matrices with fewer entries are not worth a kernel, or a second thread.
 COMPILED, THREADED = 100_000, 1_000_000
+# Most matrices that are not symmetric show it within so many rows.
+SAMPLE = 500
 ASYMMETRY = 1e-11
 
 
@@ -54,14 +56,19 @@ class ScaledMatrix:
     def symmetrising_signs(self) -> FloatArray | None:
         """Signs for the rows that make the matrix symmetric, as for Stokes's equations, or None."""
         size = len(self.scale)
-        if self._is_symmetric(signs := np.ones(size)):
-            return signs
+        if self._kernel and self._found_signs(SAMPLE) is None:
+            return None
+        if self._is_symmetric(ones := np.ones(size)):
+            return ones
+        signs = self._found_signs(size) if self._kernel else None
+        return signs if signs is not None and self._is_symmetric(signs) else None
+
+    def _found_signs(self, rows: int) -> FloatArray | None:
+        assert self._kernel is not None
+        size = len(self.scale)
         signs, queue = np.zeros(size), np.empty(size, dtype=np.int32)
-        if self._kernel and call(
-            self._kernel.find_signs, *self.rows, self.scale, signs, queue, size
-        ):
-            return signs if self._is_symmetric(signs) else None
-        return None
+        fits = call(self._kernel.find_signs, *self.rows, self.scale, signs, queue, size, rows)
+        return signs if fits else None
 
     def _is_symmetric(self, signs: FloatArray) -> bool:
         first, second = np.random.default_rng(0).random((2, len(signs))) - 0.5

@@ -10,7 +10,7 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemsolve.data import BoolArray, FloatArray, IntArray
-from vemsolve.spaces.sharing import spread
+from vemsolve.spaces.sharing import ALIKE, spread
 
 CORNERS_PER_BATCH = 4096
 # Fewer translates than this are not worth a batch.
@@ -98,7 +98,7 @@ def _classes(batch: Batch, round_off: float) -> Iterator[tuple[IntArray, Batch |
     for start in np.flatnonzero(np.diff(breaks) >= LEAST_TRANSLATES):
         rows = np.sort(order[breaks[start] : breaks[start + 1]])
         model = batch.take(rows[:1])
-        tolerance = min(round_off, 1e-12 * model.areas[0] / model.diameters[0])
+        tolerance = min(round_off, ALIKE * model.areas[0] / model.diameters[0])
         same = np.ones(len(rows), dtype=bool)
         for own, wanted in zip(batch.vertices, model.vertices, strict=True):
             same[np.flatnonzero(abs(own.take(rows, axis=0) - wanted) > tolerance) // size] = False

@@ -9,6 +9,8 @@ import numpy as np
 
 from vemsolve.data import FloatArray
 
+# Cells, and numbers that follow from their shape, count as equal up to this share.
+ALIKE = 1e-12
 FIRST = np.zeros(1, dtype=int)  # the rows to take for one cell
 
 
@@ -27,8 +29,10 @@ def compact(array: FloatArray) -> FloatArray:
 
 
 def uniform(per_cell: FloatArray) -> FloatArray:
-    """The same for numbers (cells, 1, ...) that were computed for each cell."""
-    return per_cell[:1] if (per_cell == per_cell[0]).all() else per_cell
+    """The same for numbers (cells, 1, ...) that were computed for each cell, with round-off."""
+    first = per_cell[:1]
+    with np.errstate(invalid="ignore"):
+        return first if abs(per_cell - first).max() <= ALIKE * abs(per_cell).min() else per_cell
 
 
 def once(function: Callable[..., FloatArray], *arrays: FloatArray) -> FloatArray:
