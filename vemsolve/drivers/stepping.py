@@ -170,7 +170,7 @@ class March:
 
     def _first(self, initial: FloatArray, start: Past) -> Step:
         """The initial values, with the fields that have no mass made to agree with them."""
-        state, weight = start.recent[-1][1].copy(), start.slope[0][0]
+        state, weight = start.recent[-1][1].copy(), abs(start.slope[0][0])
         for group in self._yardstick.groups:
             state[group] = initial[group]
         rate = Rate(weight, (*start.slope, (-weight, state)), self._spaces)

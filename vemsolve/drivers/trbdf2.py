@@ -16,7 +16,7 @@ from vemsolve.problems.timeline import Mix, Rate, mixed, summed
 GAMMA = 2 - math.sqrt(2)
 # The local error is this times h³ u‴.
 ERROR_CONSTANT = (3 * GAMMA**2 - 4 * GAMMA + 2) / (12 * (2 - GAMMA))
-# The share of a step that each of the two implicit Euler steps of a start takes.
+# The share of a step that each of the three implicit Euler steps of a start takes.
 SETTLING = 2.0**-10
 
 Points = Sequence[tuple[float, FloatArray]]
@@ -44,15 +44,17 @@ class Attempt:
 def settled(stages: Stages, t: float, state: FloatArray, h: float) -> Past:
     """A start from a state that may contradict the boundary values or a constraint.
 
-    One very short implicit Euler step removes the contradiction by an impulse. A second gives
-    the derivative, and the right values of the fields that have no mass.
+    One very short implicit Euler step removes the contradiction by an impulse. Two more give
+    the fields that have no mass, and the value and the derivative to extrapolate back to t.
     """
     short, spaces, states = SETTLING * h, stages.system(t).spaces, [state]
-    for count in (1, 2):
+    for count in (1, 2, 3):
         rate = Rate(1 / short, ((-1 / short, states[-1]),), spaces)
         states.append(stages.solve(t + count * short, rate, states[-1:], SETTLING))
-    _, first, second = states
-    return Past(((2.0, first), (-1.0, second)), rate.at(second), [(t, second)])
+    _, first, second, third = states
+    value = (3.0, first), (-3.0, second), (1.0, third)
+    slope = (-3 / short, first), (5 / short, second), (-2 / short, third)
+    return Past(value, slope, [(t, second)])
 
 
 def attempted(stages: Stages, past: Past, t: float, h: float, end: float) -> Attempt:
