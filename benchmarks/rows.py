@@ -207,6 +207,10 @@ def steps(bench: Bench) -> Iterator[Line]:
     first = {"wall": ours["first"]}
     work = f"a later solve with kept factors, k = 2, {ours['unknowns']:,} unknowns"
     yield Line(work, ours, "the first", first, ratio(first, ours))
+    ours = bench.measure("ours.heat", size=20 if bench.quick else 150)
+    work = "a step of the heat equation, which takes two such solves"
+    yield Line(work, ours, "the first", ours["first"], ratio(ours["first"], ours))
+    yield Line("the same", ours, "a steady solve", ours["steady"], ratio(ours["steady"], ours))
 
 
 ROWS: Mapping[str, Callable[[Bench], Iterator[Line]]] = {

@@ -10,10 +10,10 @@ mesh:
   domain: {rectangle: [0, 0, 2.2, 0.41], holes: {cylinder: {circle: [0.2, 0.2, 0.05]}}}
   spacing: "min(0.006 + 0.25*(hypot(x - 0.2, y - 0.2) - 0.05), 0.035 + 0.04*max(x - 0.7, 0))"
 parameters: {viscosity: 1e-3, density: 1}
-method: {tolerance: 1e-4}
+method: {tolerance: 3e-4}
 boundary:
   - {where: left, velocity: ["6*sin(pi*t/8)*y*(0.41 - y) / 0.41^2", 0]}
   - {where: right, velocity: outflow}
-time: {end: 8, step: 0.0125, snapshots: 40}
+time: {end: 8, step: 0.016, snapshots: 50}
 probes: [[0.15, 0.2], [0.25, 0.2]]
 forces: {cylinder: cylinder}

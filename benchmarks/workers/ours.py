@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -141,6 +141,28 @@ def repeated(size: int) -> Record:
     return {"wall": median(seconds[1:]), "first": seconds[0], "unknowns": space.size}
 
 
+def heat(size: int) -> Record:
+    """A run in time: its median step, all up to its first step, and one steady solve."""
+    _compile_kernels()
+    problem, marks = _poisson(), []
+    next(vemsolve.march(problem, meshgen.squares(3), end=1, step=1e-3))
+    steady: Record = {}
+    mesh = meshgen.squares(size)
+    with timed(steady):
+        problem.solve(mesh, 2)
+    mesh = meshgen.squares(size)
+    marks.append((perf_counter(), process_time()))
+    for step in vemsolve.march(problem, mesh, 2, end=0.02, step=1e-3):
+        marks += [(perf_counter(), process_time())] * bool(step.number)
+    first, *later = np.diff(marks, axis=0)
+    clocks = "wall", "processor"
+    return dict(zip(clocks, np.median(later, axis=0), strict=True)) | {
+        "first": dict(zip(clocks, first, strict=True)),
+        "steady": {clock: steady[clock] for clock in clocks},
+        "unknowns": len(step.state),
+    }
+
+
 def poisson(size: int) -> Record:
     record: Record = {}
     _compile_kernels()
@@ -219,6 +241,7 @@ if __name__ == "__main__":
         smooth,
         cylinder,
         repeated,
+        heat,
         poisson,
         voronoi,
         regions,

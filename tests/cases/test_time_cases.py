@@ -86,7 +86,13 @@ def test_the_order_in_time_is_two(case, name, coordinates):
     exact = {"solution": "(1 + x^2 + y)*g"} if name == "convection" else flow
     exact |= {"potential": "y*cos(t)"} if name == "charged" else {}
     keys = {"problem": problem, "parameters": parameters, "method": method, "exact": exact}
-    made = case(**keys, constants={"g": "sin(1 + 3*t)"}, coordinates=coordinates, mesh=SMALL, time={"end": 0.5, "step": 1})
+    made = case(
+        **keys,
+        constants={"g": "sin(1 + 3*t)"},
+        coordinates=coordinates,
+        mesh=SMALL,
+        time={"end": 0.5, "step": 1},
+    )
     coarse, fine = (vs.run(made, time={"step": step}).summary["errors"] for step in (1 / 8, 1 / 16))
     rates = {f: np.log2(coarse[f"{f}_l2"] / fine[f"{f}_l2"]) for f in exact}
     assert all(1.8 < rate < 2.3 for rate in rates.values()), rates
@@ -107,7 +113,9 @@ def test_the_files_of_a_run(command):
     with xr.open_dataset("out/snapshots.nc") as stored:
         assert stored["time"].values.tolist() == [0, 0.025, 0.05]
         values = stored["solution"].values
-    assert values[-1] == pytest.approx(vs.load_solution("out/solution.nc")["solution"].vertex_values)
+    assert values[-1] == pytest.approx(
+        vs.load_solution("out/solution.nc")["solution"].vertex_values
+    )
     assert values[0].max() > values[1].max() > values[2].max()
     pieces = list(ElementTree.parse("out/snapshots.pvd").iter("DataSet"))
     assert [float(piece.get("timestep")) for piece in pieces] == [0, 0.025, 0.05]
@@ -159,6 +167,11 @@ def test_a_run_that_blows_up_keeps_its_steps(command, capsys):
     assert (len(summary["series"]), summary["t"]) == (7, 0.7)
     assert "ended early" in summary["warnings"][-1]
     assert vs.load_dataset("out/snapshots.nc").sizes["time"] == 8
+
+
+def test_a_run_that_takes_no_step_leaves_no_folder(command):
+    assert command("run", source={"solution": "sqrt(-t)"}) == 2
+    assert not Path("out").exists()
 
 
 @pytest.mark.parametrize("time", [None, {"end": 1e3, "step": 100}])

@@ -70,7 +70,9 @@ def test_huge_steps_reach_the_steady_solution_with_its_stabilisation():
     walls = {"solution": [vs.Value("left", 1), vs.Value("right", 0)]}
     problem = vs.ConvectionDiffusion(diffusion=1e-3, transport=(1, 0.2), boundary=walls)
     steady = problem.solve(MESH)["solution"].dofs
-    assert last(problem, MESH, end=1e6, step=2e5)["solution"].dofs == pytest.approx(steady, abs=1e-9)
+    assert last(problem, MESH, end=1e6, step=2e5)["solution"].dofs == pytest.approx(
+        steady, abs=1e-9
+    )
     start = {"solution": problem.solve(MESH)["solution"]}
     short = last(problem, MESH, end=0.1, step=1e-3, initial=start)
     assert short["solution"].dofs == pytest.approx(steady, abs=1e-9)
@@ -186,7 +188,9 @@ def test_chosen_steps_cross_a_jump_in_a_condition():
 
 def test_a_long_step_warns_but_a_sudden_start_does_not():
     def warnings(value, step):
-        problem = vs.ConvectionDiffusion(diffusion=1, boundary={"solution": [vs.Value("all", value)]})
+        problem = vs.ConvectionDiffusion(
+            diffusion=1, boundary={"solution": [vs.Value("all", value)]}
+        )
         return last(problem, MESH, end=1, step=step).solution.warnings
 
     assert not warnings(1, 0.1)
@@ -232,14 +236,16 @@ def test_what_does_not_depend_on_t_is_made_once(monkeypatch):
 def test_memory_does_not_grow_with_the_steps():
     heat = vs.ConvectionDiffusion(diffusion=lambda x, y, t: 1 + t, boundary=COLD)
     held = {}
-    for step in vs.march(heat, meshgen.squares(8), end=0.01, step=5e-4, initial={"solution": hill}):
+    for step in vs.march(
+        heat, meshgen.squares(20), end=0.01, step=5e-4, initial={"solution": hill}
+    ):
         if step.number == 4:
             tracemalloc.start()
         if step.number in (8, 20):
             gc.collect()
             held[step.number] = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert held[20] - held[8] < 6 * step.state.nbytes
+    assert held[20] - held[8] < 4 * step.state.nbytes
 
 
 @pytest.mark.parametrize(
@@ -263,7 +269,7 @@ def test_faulty_problems_are_refused():
     fading = vs.ConvectionDiffusion(diffusion=lambda x, y, t: 0.6 - t, boundary=COLD)
     with pytest.raises(vs.InputError, match="depend on t"):
         fading.solve(MESH)
-    with pytest.raises(vs.InputError, match=r"diffusion must be .*\(at t = 0.6"):
+    with pytest.raises(vs.SolveError, match=r"after t = 0.5: diffusion must be .*\(at t = 0.6"):
         last(fading, MESH, end=1, step=0.25)
     with pytest.raises(vs.InputError, match="steady only"):
         vs.march(vs.BrinkmanControl(regularization=1, target=(0, 0)), MESH, end=1, step=1)

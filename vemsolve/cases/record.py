@@ -5,16 +5,16 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
-from vemcommon.errors import InputError
 from vemcommon.files import atomic_path
 from vemsolve.data import FloatArray
+from vemsolve.errors import InputError, SolveError
 from vemsolve.problems.solution import Solution
 
 VERSION = 1
@@ -40,6 +40,7 @@ class Record:
         """Gives the checkpoint of the run with this fingerprint, if one was left here."""
         from filelock import FileLock, Timeout
 
+        made = [path for path in (self.folder, *self.folder.parents) if not path.exists()]
         self.folder.mkdir(parents=True, exist_ok=True)
         try:
             lock = FileLock(self.folder / _LOCK).acquire(timeout=0)
@@ -52,7 +53,19 @@ class Record:
                 (self.folder / _CHECKPOINT).unlink(missing_ok=True)
             self.times = saved["snapshots"].tolist() if saved else []
             self._series.truncate(int(saved["series_bytes"]) if saved else 0)
-            yield saved
+            try:
+                yield saved
+            except (InputError, SolveError):
+                if made and not (self.folder / _CHECKPOINT).exists():
+                    self._withdraw(made)
+                raise
+
+    def _withdraw(self, made: Sequence[Path]) -> None:
+        """A run that has nothing to show leaves no folder."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        with suppress(OSError):
+            for parent in made[1:]:
+                parent.rmdir()
 
     def _saved(self) -> dict[str, Any] | None:
         """A record that is another's, or damaged, counts as none."""
@@ -76,7 +89,7 @@ class Record:
         self._series.write(json.dumps(entry).encode() + b"\n")
 
     def add_snapshot(self, t: float, state: FloatArray) -> None:
-        self._save(f"{len(self.times)}.npz", {"state": state})
+        self._save(f"snapshot-{len(self.times)}.npz", {"state": state})
         self.times.append(t)
 
     def set_checkpoint(self, arrays: Mapping[str, Any]) -> None:
@@ -92,7 +105,7 @@ class Record:
             return [json.loads(line) for line in lines]
 
     def state(self, index: int) -> FloatArray:
-        with (self.folder / f"{index}.npz").open("rb") as stream:
+        with (self.folder / f"snapshot-{index}.npz").open("rb") as stream:
             return np.load(stream)["state"]
 
 

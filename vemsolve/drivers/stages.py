@@ -19,7 +19,7 @@ from vemsolve.solvers.dissection import Dissection, dissect
 from vemsolve.solvers.newton import Newton
 from vemsolve.solvers.system import ConstrainedSolver
 
-# After a stage of so many iterations the next begins with a new Jacobian.
+# After a stage of so many iterations the next begins with a new Jacobian and factors.
 SLOW = 4
 # Beyond this a state's square is about to overflow.
 LARGEST = 1e100
@@ -59,7 +59,7 @@ class Stages:
         """The state at time t. Newton's method tries the guesses in turn."""
         system = self.system(t)
         self.timeline.rate = rate
-        with dated(t):
+        with dated(t), _quiet("vemsolve.solvers"):
             self._prepare(system, rate.weight, strictness)
             try:
                 if self._newton is None:
@@ -97,7 +97,8 @@ class Stages:
     def _prepare(self, system: System, weight: float, strictness: float) -> None:
         """A new solver for a new length of step, for which the old factors would be poor."""
         key, constraints = (weight, strictness, system.linear), system.constraints
-        if self._made_for and self._made_for[0] == key:
+        is_stale = self._newton is not None and self._newton.iterations >= SLOW
+        if self._made_for and self._made_for[0] == key and not is_stale:
             old = self._made_for[1]
             if old is constraints or old.same_but_for_values(constraints):
                 return
@@ -130,13 +131,12 @@ class Stages:
     def _by_newton(
         self, newton: Newton, system: System, guesses: Iterable[FloatArray]
     ) -> FloatArray:
-        equations, renew = system.equations(), newton.iterations >= SLOW
-        with _quiet(Newton.__module__):
-            for guess in guesses:
-                if newton.follow(equations, system.constraints, guess, renew):
-                    self.iterations = max(self.iterations, newton.iterations, 1)
-                    return newton.state
-                renew = True
+        equations, renew = system.equations(), False
+        for guess in guesses:
+            if newton.follow(equations, system.constraints, guess, renew):
+                self.iterations = max(self.iterations, newton.iterations, 1)
+                return newton.state
+            renew = True
         raise SolveError("Newton's method does not converge")
 
 

@@ -103,7 +103,8 @@ def march(
 
     Raises:
         InputError: The problem has no mass terms, or the settings or the data are faulty.
-        SolveError: While iterating, if the solution blows up or the step collapses.
+        SolveError: While iterating, if the solution blows up, the step collapses, or data
+            turn faulty.
     """
     return iter(March(problem, mesh, order, Schedule(end, step, tolerance), initial or {}))
 
@@ -196,6 +197,10 @@ class March:
                     f"the solution blows up after t = {t:.6g}: it passes {LARGEST:g} in the next "
                     "step. Look for a source that grows without bound, or end the run earlier"
                 ) from None
+            except InputError as error:
+                if not t:
+                    raise
+                raise SolveError(f"the run cannot go on after t = {t:.6g}: {error}") from None
             except SolveError as error:
                 self._halve(1, h, str(error))
                 continue

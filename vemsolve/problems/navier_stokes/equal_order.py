@@ -58,8 +58,8 @@ class EqualOrderFlow(Scheme):
         whole, continuity = imbalance, self.b_h(u, q, cell, weights)
         if self.timeline and (rate := self.timeline.rate) and not is_zero(self.density):
             whole = whole + cell.at(self.density) * rate.of("velocity", u, cell)
-            past = self.b_h(cell.known(rate.past["velocity"]), q, cell, weights)
-            continuity += self.lag(rate) * (rate.weight * continuity + past)
+            swelling = rate.weight * u.div + cell.known(rate.past["velocity"]).div
+            continuity += cell.integral(self.lag(rate) * swelling * q.value)
         return (
             cell.integral(self.viscous.power(u, v, cell))  # a_V,h
             + cell.stabilization(u, v, mu + weights.artificial, recipe=self.recipe)
