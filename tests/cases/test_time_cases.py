@@ -98,6 +98,7 @@ def test_the_order_in_time_is_two(case, name, coordinates):
     assert all(1.8 < rate < 2.3 for rate in rates.values()), rates
 
 
+@pytest.mark.slow
 def test_a_study_of_the_step_has_rates(command):
     keys = {"exact": {"solution": "(1 + x^2)*exp(-30*t)"}, "boundary": [], "initial": None}
     assert command("study", **keys, study={"time.step": [0.013, 0.005]}) == 0
@@ -128,7 +129,9 @@ def test_the_files_of_a_run(command):
     assert not Path("out/.resume").exists()
 
 
-@pytest.mark.parametrize("time", [{"step": 0.002}, {"tolerance": 1e-3}])
+@pytest.mark.parametrize(
+    "time", [{"step": 0.002}, pytest.param({"tolerance": 1e-3}, marks=pytest.mark.slow)]
+)
 def test_an_interrupted_run_resumes_from_its_last_snapshot(case, tmp_path, monkeypatch, time):
     made = case(**COOLING | {"mesh": SMALL, "time": {"end": 0.05, "snapshots": 5, **time}})
     whole, add, times = vs.run(made), Record.add_entry, []

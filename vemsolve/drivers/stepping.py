@@ -163,7 +163,7 @@ class March:
             if (self.schedule.tolerance and self._is_smooth) or self._position.denominator == 1:
                 self._number += 1
                 logger.info(
-                    "step %d, t = %.6g of %.6g",
+                    "step %d, t = %.4g of %.4g",
                     *(self._number, self.t, self.schedule.end),
                     extra={"progress": float(self.progress)},
                 )

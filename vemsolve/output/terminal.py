@@ -41,7 +41,7 @@ class _Bar:
             self._first = None
             return ""
         started, before = self._first = self._first or (perf_counter(), done)
-        text = f"[{'#' * int(20 * done):-<20}] {done:4.0%}"
+        text = f"[{'#' * int(12 * done):-<12}] {done:4.0%}"
         if done > before:
             left = (perf_counter() - started) * (1 - done) / (done - before)
             text += f", {timedelta(seconds=round(min(left, 1e8)))} left"
