@@ -185,3 +185,45 @@ def test_hemkers_layer_has_its_published_width():
     assert y[u >= 0.1][-1] - y[u >= 0.9][-1] == pytest.approx(0.0723, rel=0.05)
     assert abs(result.solution["solution"].vertex_values - 0.5).max() < 0.55
     assert result.summary["unknowns"] < 200_000
+
+
+@pytest.mark.parametrize("where", ["x > 0.995", "y < -0.9999", "x > 0 and abs(y) < 0.03"])
+def test_an_inlet_on_a_circle_ends_on_the_circle(case, where):
+    boundary = [*HELD, {"where": where, "solution": {"flux": 1}}]
+    mesh = {"family": "voronoi", "cells": 30, "domain": "disk"}
+    summary = run_case(case(mesh=mesh, boundary=boundary, fluxes={"in": where})).summary
+    half = {"x": np.arccos(0.995), "y": np.arccos(0.9999)}[where[0]] if len(where) < 15 else 0.03
+    assert summary["fluxes"]["in"] == pytest.approx(-2 * half, rel=2e-3)
+
+
+@pytest.mark.parametrize(("layers", "source"), [(0, 0), (1, 0), (0, 1)])
+def test_a_reaction_layer_is_resolved_or_warned_of(case, layers, source):
+    loaded = case(
+        mesh=VORONOI | {"layers": [{"where": "left", "first": 3e-5}] * layers},
+        parameters={"diffusion": 1e-8, "reaction": 1},
+        source={"solution": source},
+        boundary=[{"where": "left", "solution": 1}],
+        fluxes={"out": "left"},
+    )
+    summary = run_case(loaded).summary
+    right = summary["fluxes"]["out"] == pytest.approx(-1e-4 * (1 - source), abs=1e-7)
+    assert right == bool(layers or source)
+    assert ["mesh.layers" in text for text in summary["warnings"]] == [True] * (not right)
+
+
+@pytest.mark.parametrize(
+    ("family", "order", "right"),
+    [("hexagons", 1, False), ("squares", 2, True), ("hexagons", 4, True)],
+)
+def test_anisotropic_diffusion_locks_only_with_a_warning(case, family, order, right):
+    loaded = case(
+        order=order,
+        mesh={"family": family, "size": 6},
+        parameters={"diffusion": [[1, 0], [0, 1e5]]},
+        source={"solution": "pi^2*sin(pi*x)"},
+        boundary=[{"where": ["left", "right"], "solution": 0}],
+        probes=[[0.5, 0.5]],
+    )
+    summary = run_case(loaded).summary
+    assert (summary["probes"][0]["solution"] == pytest.approx(1, rel=0.02)) == right
+    assert ["lock" in text for text in summary["warnings"]] == [True] * (not right)

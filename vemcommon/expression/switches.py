@@ -31,19 +31,20 @@ class Switch:
     jumps: bool
 
     @cached_property
-    def _values(self) -> Expression:
+    def values(self) -> Expression:
+        """The gap and its gradient."""
         return Expression((self.gap, *gradient(self.gap)), (3,))
 
     def slope(self, points: Array) -> Array:
         """∇gap at points (2, n)."""
-        return self._values(*points)[1:]
+        return self.values(*points)[1:]
 
     def find(self, starts: Array, precision: float, along: Array | None = None) -> Array:
         """From each start (2, n) a point of the curve, or NaN; `along` gives the directions."""
         points, active = np.array(starts, dtype=float), np.arange(starts.shape[1])
         with np.errstate(all="ignore"):
             for _ in range(NEWTON_STEPS):
-                values = self._values(*points[:, active])
+                values = self.values(*points[:, active])
                 direction = values[1:] if along is None else along[:, active]
                 step = direction * values[0] / (values[1:] * direction).sum(axis=0)
                 points[:, active] -= step

@@ -9,15 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
+from meshgen.geometry.circles import arcs
 from meshgen.mesh import Mesh
 from vemcommon.expression import Expression
 from vemcommon.expression.calculus import loosened
-from vemcommon.expression.switches import Switch, switches
+from vemcommon.expression.switches import NEWTON_STEPS, Switch, switches
 from vemcommon.expression.tree import Node, apply, transform
 from vemsolve.cases.boundaries import Boundary, slack_of
 from vemsolve.data import BoolArray, FloatArray, IntArray
 
 STARTS = 5
+GRAZING = 1e-3
 # Shares of an edge. Nearer to a vertex than the first, a change counts as lying there. A given
 # value that jumps gets a vertex this far to either side, so that each can take its own.
 AT_VERTEX, BESIDE_JUMP = 1e-4, 5e-4
@@ -63,7 +65,14 @@ def _split(mesh: Mesh, cuts: list[Cuts]) -> Mesh:
     edges, fractions = edges[order], fractions[order]
     apart = np.diff(fractions, prepend=-1) * mesh.edge_lengths[edges] > slack_of(mesh)
     kept = (apart | (np.diff(edges, prepend=-1) > 0)) & (abs(fractions - 0.5) < 0.5 - AT_VERTEX)
-    return split_edges(mesh, edges[kept], fractions[kept]) if kept.any() else mesh
+    edges, fractions = edges[kept], fractions[kept]
+    if not len(edges):
+        return mesh
+    finer = split_edges(mesh, edges, fractions)
+    # Conditions are tested at midpoints, and the chord of a cap has its own outside the cap.
+    curved = arcs(finer)[0]
+    caps = curved[(finer.edges[curved] >= mesh.n_vertices).all(axis=1)]
+    return split_edges(finer, caps, np.full(len(caps), 0.5)) if len(caps) else finer
 
 
 @dataclass(frozen=True)
@@ -71,22 +80,48 @@ class _Edges:
     mesh: Mesh
     edges: IntArray
 
+    @cached_property
+    def circles(self) -> FloatArray:
+        """The circle (x, y, radius) of which each edge is a chord, or NaN."""
+        circles = np.full((self.mesh.n_edges, 3), np.nan)
+        edges, own = arcs(self.mesh)
+        circles[edges] = own
+        return circles[self.edges].T
+
     def at(self, rows: IntArray, fractions: FloatArray) -> FloatArray:
-        edges = self.edges[rows]
+        """Points on the true boundary, where a new vertex would come to lie."""
+        edges, centres, radii = self.edges[rows], self.circles[:2, rows], self.circles[2, rows]
         starts = self.mesh.vertices[self.mesh.edges[edges, 0]]
-        return starts.T + fractions * self.mesh.edge_vectors[edges].T
+        points = starts.T + fractions * self.mesh.edge_vectors[edges].T
+        on_circles = centres + (points - centres) * radii / np.hypot(*(points - centres))
+        return np.where(np.isnan(radii), points, on_circles)
+
+    def roots(self, switch: Switch) -> Cuts:
+        """The rows and fractions at which the switch's curve crosses, by Newton's method."""
+        rows = np.repeat(np.arange(len(self.edges) if switch.jumps else 0), STARTS)
+        fractions = np.resize(np.linspace(0, 1, STARTS), len(rows))
+        for _ in range(NEWTON_STEPS):
+            gap, *slope = switch.values(*self.at(rows, fractions))
+            along = 50 * (self.at(rows, fractions + 0.01) - self.at(rows, fractions - 0.01))
+            rise = (slope * along).sum(axis=0)
+            # A curve that runs along the boundary crosses it only by round-off.
+            crosses = abs(rise) > GRAZING * np.hypot(*slope) * np.hypot(*along)
+            steps = gap[crosses] / rise[crosses]
+            rows, fractions = rows[crosses], fractions[crosses] - steps
+            near = abs(fractions - 0.5) < 3
+            rows, fractions = rows[near], fractions[near]
+            found = abs(steps[near]) * self.mesh.edge_lengths[self.edges[rows]] < slack_of(
+                self.mesh
+            )
+            if found.all():
+                break
+        inside = found & (abs(fractions - 0.5) < 0.5 - AT_VERTEX)
+        return rows[inside], fractions[inside]
 
     def changes(self, switch: Switch, values: Expression) -> Cuts:
-        """The rows and fractions at which `values` jump because of this switch."""
-        rows = np.repeat(np.arange(len(self.edges) if switch.jumps else 0), STARTS)
-        along, lengths = (
-            a[self.edges[rows]] for a in (self.mesh.edge_vectors, self.mesh.edge_lengths)
-        )
-        starts, slack = np.resize(np.linspace(0, 1, STARTS), len(rows)), slack_of(self.mesh)
-        found = switch.find(self.at(rows, starts), slack / 100, along.T)
-        fractions = ((found - self.at(rows, 0 * starts)) * along.T).sum(axis=0) / lengths**2
-        inside = abs(fractions - 0.5) < 0.5 - AT_VERTEX
-        rows, fractions, step = rows[inside], fractions[inside], 10 * slack / lengths[inside]
+        """Those roots at which `values` jump."""
+        rows, fractions = self.roots(switch)
+        step = 10 * slack_of(self.mesh) / self.mesh.edge_lengths[self.edges[rows]]
         before, after, further = (
             np.atleast_2d(values(*self.at(rows, fractions + n * step)) * 1.0) for n in (-1, 1, 3)
         )

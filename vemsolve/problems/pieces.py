@@ -3,6 +3,7 @@
 import numpy as np
 
 from meshgen.arrays import components
+from meshgen.geometry.circles import arcs
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
 from vemsolve.data import BoolArray, IntArray
@@ -33,9 +34,12 @@ def require_anchored(mesh: Mesh, edges: IntArray, cells: BoolArray, lacking: str
         raise singular(mesh, loose, lacking)
 
 
-def check_balance(surplus: float, gross: float, subject: str, remedy: str) -> None:
+def check_balance(mesh: Mesh, surplus: float, gross: float, subject: str, remedy: str) -> None:
     """A zero mean takes off, as a uniform source, whatever the data leave over."""
-    if abs(surplus) <= HARMLESS_IMBALANCE * gross:
+    edges, circles = arcs(mesh)
+    # A polygon has this share less area than its circle.
+    chords = np.max((mesh.edge_lengths[edges] / circles[:, 2]) ** 2 / 6, initial=0)
+    if abs(surplus) <= (HARMLESS_IMBALANCE + min(chords, 0.01)) * gross:
         return
     cause = (
         f"no condition fixes the level of {subject}, so its sources and fluxes must balance, "

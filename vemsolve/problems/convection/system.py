@@ -34,13 +34,14 @@ from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
+from vemsolve.problems.convection.checks import check_locking, check_reaction_layers
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import isotropic_part, times
 from vemsolve.problems.pieces import check_balance, pieces, require_anchored
 from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.system import System, of_one_field
-from vemsolve.spaces.field import Field
+from vemsolve.spaces.field import AnyField, Field
 from vemsolve.spaces.interpolation import constants
 from vemsolve.spaces.space import Space
 
@@ -151,7 +152,9 @@ class SupgSystem(System):
     def _check_balance(self, state: FloatArray) -> None:
         one = next(constants(self.scheme.space))
         surplus, gross = -self.residual(state) @ one, abs(self.load * one).sum() / 2
-        check_balance(surplus, gross, "the solution", "give a value or a transfer on some boundary")
+        check_balance(
+            self.mesh, surplus, gross, "the solution", "give a value or a transfer on some boundary"
+        )
 
     def normal_flux(self, name: str, field: Field) -> EdgeIntegrand:
         diffusion = self.scheme.diffusion
@@ -171,6 +174,16 @@ class SupgSystem(System):
             lambda edge: edge.at(transport) @ edge.normal * edge.known(field).trace, space, rim
         )
         return total
+
+    def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
+        def finer(order: int) -> AnyField:
+            system = self.problem.discretize(self.mesh, order)
+            return system.fields(system.solve()[0])["solution"]
+
+        if not self.in_time:
+            check_reaction_layers(self.scheme, fields["solution"], self._given_rim)
+            check_locking(self.scheme, fields["solution"], finer)
+        return {}
 
     def solution(self, state: FloatArray, iterations: int) -> Solution:
         solution = super().solution(state, iterations)

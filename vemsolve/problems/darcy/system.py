@@ -140,7 +140,9 @@ class DarcySystem(System):
             x, y = mesh.centroids[np.argmax(self.chambers == chamber)]
             part = f" in the part around ({x:g}, {y:g})" * (len(self.floating) > 1)
             remedy = "give a pressure on some side"
-            check_balance(surplus[chamber], gross[chamber], f"the pressure{part}", remedy)
+            check_balance(
+                self.mesh, surplus[chamber], gross[chamber], f"the pressure{part}", remedy
+            )
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
         """None, since the velocity itself has the flux through every edge."""
