@@ -19,7 +19,7 @@ from meshgen.repairs import mend
 from meshgen.validation import validate
 from vemcommon.errors import InputError, unknown
 
-Where = str | Callable[[Floats, Floats], Any] | list["Where"] | tuple["Where", ...]
+Where = str | Callable[[Floats, Floats], Any] | Ints | list["Where"] | tuple["Where", ...]
 
 _CHUNK_POINTS = 16_384
 
@@ -116,8 +116,8 @@ class Mesh(Polygons):
 
         Args:
             where: A name in `boundaries`, which may include inner edges; `"all"` for the whole
-                boundary; a function of the x and y of the boundary edges' midpoints; or a list
-                of those.
+                boundary; a function of the x and y of the boundary edges' midpoints; an array of
+                edge numbers; or a list of those.
 
         Returns:
             The edge numbers, in rising order.
@@ -127,6 +127,10 @@ class Mesh(Polygons):
         """
         if isinstance(where, list | tuple):
             return np.unique(np.concatenate([np.empty(0, int), *map(self.select, where)]))
+        if isinstance(where, np.ndarray) and where.dtype.kind == "i" and where.ndim == 1:
+            if not ((where >= 0) & (where < self.n_edges)).all():
+                raise InputError(f"the mesh's edges have the numbers 0 to {self.n_edges - 1}")
+            return np.unique(where)
         if callable(where):
             x, y = rows(self.edge_midpoints, self.boundary_edges).T
             return self.boundary_edges[np.broadcast_to(np.asarray(where(x, y), bool), x.shape)]

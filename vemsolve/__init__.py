@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from vemsolve.problems.darcy.problem import Darcy
     from vemsolve.problems.declaration import Unknown, declare, parameter, setting
     from vemsolve.problems.electrokinetics.problem import StokesPoissonBoltzmann
+    from vemsolve.problems.ions.problem import PoissonNernstPlanck
     from vemsolve.problems.navier_stokes.problem import NavierStokes
     from vemsolve.problems.plate.problem import Plate
     from vemsolve.problems.solution import Estimate, Solution
@@ -77,6 +78,7 @@ __all__ = [
     "Outflow",
     "Periodic",
     "Plate",
+    "PoissonNernstPlanck",
     "Problem",
     "Result",
     "Robin",

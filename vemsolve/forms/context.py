@@ -129,11 +129,13 @@ class Cell(_WithFields, Interior):
         *,
         recipe: Recipe = "dofi-dofi",
         projector: Projector = "elliptic",
+        frozen: bool = True,
     ) -> Local:
         """weight · S((I − Π)u, (I − Π)v), with the weight averaged over each cell.
 
         Π is Π^∇_k (`elliptic`), Π⁰_k (`l2`) or Π^∇_{k−1} (`elliptic-lower`). With the weight 1 it
         matches ∫ ∇u · ∇v, or in a C¹ space the Hessians. For ∫ u v use `mass`.
+        A Jacobian takes the weight as a constant, unless `frozen` is false.
         """
         if not isinstance(u, Argument) or not isinstance(v, Argument):
             raise InputError("a stabilisation takes the functions themselves: (u, v), not u.value")
@@ -143,7 +145,21 @@ class Cell(_WithFields, Interior):
         if not (self._stabilizes and weights.any()):
             return Local()
         self._stabilized.add((v._first_block, projector))
-        return stabilize(u, v, (weights * self._sweep)[:, :, None], recipe, projector)
+        local = stabilize(u, v, (weights * self._sweep)[:, :, None], recipe, projector)
+        return local if frozen else local + self._through_weight(local, Term.of(weight), weights)
+
+    def _through_weight(self, local: Local, weight: Term, means: FloatArray) -> Local:
+        """What the change of the weight adds to the Jacobian of a stabilisation."""
+        slopes = Term({(trial, None): part for (_, trial), part in weight.parts.items() if trial})
+        totals = np.where(means == 0, np.inf, means) * self._batch.areas[:, None] * self._sweep
+        vectors = {test: part for (test, trial), part in local.parts.items() if trial is None}
+        return Local(
+            {
+                (test, block): vector[:, :, None] * (moments / totals)[:, None]
+                for (block, _), moments in self.integral(slopes).parts.items()
+                for test, vector in vectors.items()
+            }
+        )
 
     def _misweighs_mass(self) -> bool:
         """Whether a mass term was stabilised by a form that never asked for the cells' size."""

@@ -13,7 +13,7 @@ from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
 from vemsolve.forms.regions import Over, cell_region
 from vemsolve.forms.terms import Tensor, clip, inner, square
-from vemsolve.spaces.field import AnyField, ClippedField, Field
+from vemsolve.spaces.field import AnyField, ClippedField, Field, PositiveField
 from vemsolve.spaces.polynomials import dimension, radial_gram
 from vemsolve.spaces.space import MixedSpace, Space, discontinuous_space, vector_space
 from vemsolve.spaces.symmetry import is_axisymmetric, volumes
@@ -34,6 +34,14 @@ def value_of(cell: Cell, field: "AnyField | Data") -> Tensor:
     if isinstance(field, ClippedField):
         return clip(*(value_of(cell, part) for part in (field.field, field.lower, field.upper)))
     return cell.at(field)
+
+
+def slope_of(cell: Cell, field: Field | PositiveField) -> Tensor:
+    """The gradient of Π^∇, by the chain rule for a field that is a function of another."""
+    if isinstance(field, Field):
+        return cell.known(field).elliptic_grad
+    value = cell.at(field)
+    return (value if field.logarithmic else value > 0) * slope_of(cell, field.field)
 
 
 def checked_exact(name: str, exact: Exact, shape: Shape) -> Exact:

@@ -19,6 +19,7 @@ from vemsolve.output.curves import plot_history
 from vemsolve.output.plots import displayed_shape, plot
 from vemsolve.output.series import draw_series, series_figure
 from vemsolve.output.style import bare_figure, new_figure, save_figure, style, wrapped_title
+from vemsolve.output.units import label_units
 from vemsolve.spaces.field import AnyField
 
 _log = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ def draw_picture(run: Run, name: str, ax: Axes, **options: Any) -> None:
         ax.set(xlabel="$x$", ylabel="$y$")
     else:
         draw_field(run.solution[name], name, ax, **({"trim": trim_of(run, name)} | options))
+    label_units(run.case, name, ax)
 
 
 def draw_field(field: AnyField, name: str, ax: Axes, **options: Any) -> None:

@@ -22,7 +22,7 @@ from vemsolve.output.netcdf import SOLUTION, Contents, read_netcdf, refusing_dam
 from vemsolve.output.ugrid import add_ugrid
 from vemsolve.problems.solution import Solution, on_all_edges
 from vemsolve.spaces.catalog import make_space
-from vemsolve.spaces.field import AnyField, ClippedField, Field
+from vemsolve.spaces.field import AnyField, ClippedField, Field, PositiveField
 from vemsolve.spaces.space import Space, vector_space
 from vemsolve.spaces.symmetry import axisymmetric, is_axisymmetric
 
@@ -151,6 +151,10 @@ def _pack(name: str, field: AnyField, variables: dict[str, Any]) -> dict[str, An
         variables[f"{name}_dofs"] = (f"{name}_dof", field.dofs)
         return {"kind": field.space.kind, "order": int(field.space.order)}
     description = _pack(name, field.field, variables)
+    if isinstance(field, PositiveField):
+        if field.support is not None:
+            variables[f"{name}_support"] = ("cell", field.support.astype(np.int8))
+        return description | {"logarithmic": field.logarithmic}
     for side, bound in (("lower", field.lower), ("upper", field.upper)):
         if not isinstance(bound, Field) and is_constant(bound):
             description[side] = np.asarray(bound, dtype=float).tolist()
@@ -201,6 +205,10 @@ def load_solution(path: PathLike) -> Solution:
             return Field(space(entry["kind"], entry["order"]), dataset[f"{name}_dofs"].values)
 
         def unpack(name: str, entry: Mapping[str, Any]) -> AnyField:
+            if "logarithmic" in entry:
+                support = dataset.get(f"{name}_support")
+                cells = None if support is None else support.values > 0
+                return PositiveField(plain(name, entry), bool(entry["logarithmic"]), cells)
             bounds = [
                 plain(f"{name}_{side}", bound) if isinstance(bound, dict) else bound
                 for side in ("lower", "upper")

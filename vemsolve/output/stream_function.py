@@ -12,6 +12,7 @@ from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.solvers.dissection import dissect_cells
 from vemsolve.solvers.linear import LinearSolver
 from vemsolve.spaces.field import Field
+from vemsolve.spaces.symmetry import sweep
 
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _MOST_MISFIT, _MOST_LEAK = 0.2, 0.05
@@ -74,7 +75,8 @@ def _triangulation(velocity: Field) -> tuple[Polygons, IntArray]:
 
 
 def _fluxes(velocity: Field, grid: Polygons, cells: IntArray) -> FloatArray:
-    """The flux across each edge of the grid, from its left to its right."""
+    """The flux across each edge of the grid, from its left to its right; about an axis, across
+    its surface of revolution."""
     along, middles = grid.edge_vectors, grid.edge_midpoints
     left, right = grid.edge_cells.T
     sides = cells[left], cells[np.where(right < 0, left, right)]
@@ -83,7 +85,7 @@ def _fluxes(velocity: Field, grid: Polygons, cells: IntArray) -> FloatArray:
     means = np.mean([velocity.evaluate(*pair) for pair in zip(sides, points, strict=True)], axis=0)
     edges = grid.boundary_edges
     means[:, edges] = _boundary_means(velocity, sides[0][edges], middles[edges])
-    return cross(means.T, along)
+    return cross(means.T, along) * sweep(velocity.mesh, middles[:, 0])
 
 
 def _boundary_means(velocity: Field, cells: IntArray, middles: FloatArray) -> FloatArray:

@@ -13,6 +13,7 @@ from vemsolve.output.netcdf import save_dataset
 from vemsolve.output.study_figures import convergence_figure, readings_figure
 from vemsolve.output.style import save_figure, style
 from vemsolve.output.tables import save_table
+from vemsolve.output.units import reading_unit
 
 
 def save_study(case: Case, folder: Path) -> tuple[str, list[str]]:
@@ -48,7 +49,8 @@ def save_study(case: Case, folder: Path) -> tuple[str, list[str]]:
         if errors and (rated or not swept):
             save_figure(convergence_figure(dataset, case.title, by, size), scratch / "convergence")
         if drawn := [*shown, *errors * (bool(swept) and not rated)]:
-            save_figure(readings_figure(dataset, case.title, swept, drawn), scratch / "study")
+            units = {name: reading_unit(case, name) for name in drawn}
+            save_figure(readings_figure(dataset, case.title, swept, units), scratch / "study")
         files = sorted(file.name for file in scratch.iterdir())
         return (scratch / "table.md").read_text(encoding="utf-8"), files
 

@@ -1,7 +1,7 @@
 """The pictures that `vemsolve study` saves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from vemsolve.output.curves import plot_convergence
 from vemsolve.output.datasets import error_label, error_names, expected_rate, groups
 from vemsolve.output.style import MARKERS, new_figure, plain, wrapped_title
+from vemsolve.output.units import with_unit
 
 MAX_PANELS = 12
 
@@ -34,9 +35,9 @@ def convergence_figure(dataset: xr.Dataset, title: str, keys: Sequence[str], siz
 
 
 def readings_figure(
-    dataset: xr.Dataset, title: str, swept: Sequence[str], names: Sequence[str]
+    dataset: xr.Dataset, title: str, swept: Sequence[str], names: Mapping[str, str]
 ) -> Figure:
-    """Each of `names` against the last swept key, or against the unknowns."""
+    """Each of `names`, in the unit that it maps to, against the last swept key or the unknowns."""
     across = swept[-1] if swept else "unknowns"
     others = ["order", "cells", *swept[:-1]] if swept else ["order"]
     keys = [key for key in others if len(groups(dataset, [key])) > 1]
@@ -52,6 +53,8 @@ def readings_figure(
             places = list(map(plain, x[runs])) if is_text else x[runs]
             ax.plot(places, dataset[name].values[runs], marker=marker, label=_named(keys, values))
         ax.set(xlabel=plain(across), ylabel=plain(name))
+        if names[name]:
+            with_unit(ax.yaxis, plain(name), names[name], float(abs(dataset[name]).max()))
         if wide or not swept:
             ax.set_xscale("log")
         ax.grid(True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from vemsolve.data import Exact, FloatArray, IntArray, evaluate, like
 from vemsolve.forms.assembly import Over, integrate
 from vemsolve.forms.context import Cell
-from vemsolve.forms.norms import error_degree, norm, value_of
+from vemsolve.forms.norms import error_degree, norm, slope_of, value_of
 from vemsolve.forms.terms import Tensor, square
-from vemsolve.spaces.field import AnyField, Field
+from vemsolve.spaces.field import AnyField, ClippedField
 from vemsolve.spaces.space import Space
 from vemsolve.spaces.symmetry import volumes
 
@@ -31,14 +31,15 @@ def measured_errors(
 
     An exact field of norm zero has no relative error.
     """
-    gradient = exact.gradient if isinstance(field, Field) and set(norms) != {"l2"} else None
+    smooth = not isinstance(field, ClippedField)
+    gradient = exact.gradient if smooth and set(norms) != {"l2"} else None
     names = [name for name in norms if gradient is not None or name == "l2"]
 
     def squared(cell: Cell) -> list[list[Tensor]]:
         value, slope, slope_error = cell.at(exact.value), None, None
-        if gradient is not None and isinstance(field, Field):
+        if gradient is not None and not isinstance(field, ClippedField):
             slope = cell.at(gradient)
-            slope_error = slope - cell.known(field).elliptic_grad
+            slope_error = slope - slope_of(cell, field)
         pairs = (value - value_of(cell, field), slope_error), (value, slope)
         return [[norms[name](cell, *pair) for pair in pairs[: 1 + relative]] for name in names]
 

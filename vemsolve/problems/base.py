@@ -55,6 +55,8 @@ class Problem:
         FIELDS: An `Unknown` for each field, by name.
         ALTERNATIVES: Fields of which an edge takes a condition on one only. A case file's entry for
             one of them gives the others `Outflow` there, which undoes their earlier conditions.
+        FURTHER_FIELDS: What the fields are like that `fields_for` adds under a user's names, so
+            that an editor accepts them.
         LINEAR: Whether `weak_form` is bilinear, so that one linear solve replaces Newton's method.
         ORDERS: The orders that the problem can be solved with.
         AXISYMMETRIC: Whether the forms of its vector fields have the terms in `u.hoop` that
@@ -71,6 +73,7 @@ class Problem:
     NAME: ClassVar[str]
     FIELDS: ClassVar[Mapping[str, Unknown]]
     ALTERNATIVES: ClassVar[Sequence[str]] = ()
+    FURTHER_FIELDS: ClassVar[Unknown | None] = None
     LINEAR: ClassVar[bool] = False
     ORDERS: ClassVar[Sequence[int]] = range(1, MAX_ORDER + 1)
     AXISYMMETRIC: ClassVar[bool] = False

@@ -27,6 +27,7 @@ class Unknown:
     Args:
         shape: `()` for a scalar, `(2,)` for a vector.
         symbol: The field in LaTeX, for tables and legends. By default its name stands there.
+        unit: Its unit, for the labels of pictures.
         conditions: The boundary conditions that it takes: for each word of a case file, the
             class that it stands for. `value` is written as a bare datum, a class without data
             as its bare word, any other as `{word: datum}` with its further data by name.
@@ -44,6 +45,7 @@ class Unknown:
     shape: Shape = ()
     _: dataclasses.KW_ONLY
     symbol: str = ""
+    unit: str = ""
     conditions: Mapping[str, type] = dataclasses.field(default_factory=lambda: _USUAL)
     bare: Sequence[str] = ()
     source: bool = True

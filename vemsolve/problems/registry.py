@@ -20,6 +20,7 @@ BUILT_IN = {
     "convection-diffusion": "vemsolve.problems.convection.problem:ConvectionDiffusion",
     "navier-stokes": "vemsolve.problems.navier_stokes.problem:NavierStokes",
     "stokes-poisson-boltzmann": "vemsolve.problems.electrokinetics.problem:StokesPoissonBoltzmann",
+    "poisson-nernst-planck": "vemsolve.problems.ions.problem:PoissonNernstPlanck",
     "brinkman": "vemsolve.problems.brinkman.problem:Brinkman",
     "brinkman-control": "vemsolve.problems.control.problem:BrinkmanControl",
     "darcy": "vemsolve.problems.darcy.problem:Darcy",

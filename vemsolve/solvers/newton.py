@@ -56,7 +56,7 @@ class Newton:
 
     def __init__(
         self,
-        space: AnySpace | Dissection,
+        space: AnySpace | Dissection | ConstrainedSolver,
         constraints: Constraints,
         *,
         name: str,
@@ -65,7 +65,10 @@ class Newton:
         groups: Sequence[slice] = (slice(None),),
         origin: FloatArray | float = 0.0,
     ) -> None:
-        self._solver, self._constraints = ConstrainedSolver(space, constraints), constraints
+        solver = (
+            space if isinstance(space, ConstrainedSolver) else ConstrainedSolver(space, constraints)
+        )
+        self._solver, self._constraints = solver, constraints
         self._name, self._groups, self._origin = name, groups, origin
         self._tolerance, self._max_iterations = tolerance, max_iterations
         self._weights: FloatArray | None = None  # set with the first Jacobian

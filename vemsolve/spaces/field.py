@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshgen.mesh import Mesh
-from vemsolve.data import CellData, Data, FloatArray, IntArray, Shape, bound_to, evaluate
+from vemsolve.data import BoolArray, CellData, Data, FloatArray, IntArray, Shape, bound_to, evaluate
 from vemsolve.errors import InputError
 from vemsolve.spaces.polynomials import dimension, monomials
 from vemsolve.spaces.quadrature import patch_rule
@@ -222,7 +222,37 @@ class ClippedField(_Readable):
         return np.clip(self.field.evaluate(cells, points), lower, upper)
 
 
-AnyField: TypeAlias = Field | ClippedField
+@dataclass(frozen=True, eq=False)
+class PositiveField(_Readable):
+    """A concentration: the exponential of a field, or else the field cut off at zero.
+
+    It is zero in the cells that `support` leaves out.
+    """
+
+    field: Field
+    logarithmic: bool
+    support: BoolArray | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "space", self.field.space)
+
+    def evaluate(self, cells: IntArray, points: FloatArray) -> FloatArray:
+        return self._positive(self.field.evaluate(cells, points), cells)
+
+    @property
+    def vertex_values(self) -> FloatArray:
+        mesh, cell = self.mesh, np.zeros(self.mesh.n_vertices, dtype=int)
+        corners = slice(None) if self.support is None else self.support[mesh.corner_cells]
+        cell[mesh.indices] = mesh.corner_cells
+        cell[mesh.indices[corners]] = mesh.corner_cells[corners]
+        return self._positive(self.field.vertex_values, cell)
+
+    def _positive(self, values: FloatArray, cells: IntArray) -> FloatArray:
+        inside = True if self.support is None else self.support[cells]
+        return inside * (np.exp(inside * values) if self.logarithmic else np.maximum(values, 0))
+
+
+AnyField: TypeAlias = Field | ClippedField | PositiveField
 
 
 def on_mesh(data: Data, mesh: Mesh) -> Data:

@@ -1,0 +1,1 @@
+"""Poisson–Nernst–Planck: ions that diffuse, drift and drive a flow."""
