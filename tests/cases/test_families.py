@@ -8,6 +8,7 @@ import vemsolve as vs
 
 DARCY = {"problem": "darcy", "parameters": {"permeability": 2}}
 PLATE = {"problem": "plate", "parameters": {"rigidity": 2}}
+NONCONFORMING = {"method": {"space": "nonconforming"}}
 
 
 def test_a_later_entry_wins_across_pressure_and_velocity(case):
@@ -64,6 +65,7 @@ def test_the_words_of_a_plates_edges(case):
     [
         DARCY | {"exact": {"pressure": "sin(x + 2*y)"}},
         PLATE | {"exact": {"deflection": "sin(x + 2*y)"}, "order": 4},
+        NONCONFORMING | {"exact": {"solution": "sin(x + 2*y)"}},
     ],
 )
 def test_fields_are_stored_and_reopened(case, keys, tmp_path):
@@ -76,5 +78,50 @@ def test_fields_are_stored_and_reopened(case, keys, tmp_path):
         assert stored[name](0.3, 0.6) == pytest.approx(field(0.3, 0.6), rel=1e-12)
         written = next(values for key, values in means.items() if key.startswith(name))
         assert np.atleast_2d(written.T)[:2] == pytest.approx(np.atleast_2d(field.cell_means))
-    reading = "force" if keys["problem"] == "plate" else "flux"
+    reading = "force" if keys.get("problem") == "plate" else "flux"
     assert getattr(stored, reading)("left") == pytest.approx(getattr(solution, reading)("left"))
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_nonconforming_transport_is_exact_for_polynomials_in_time(case, order):
+    parameters = {"diffusion": 1e-3, "transport": [1, -2], "reaction": 1}
+    exact = {"solution": f"(1 + t) * (x - 3*y)^{order}"}
+    keys = {"parameters": parameters, "exact": exact, "time": {"end": 1, "step": 0.5}}
+    result = vs.run(case(**NONCONFORMING, **keys, order=order), mesh=meshgen.nonconvex(2))
+    assert result.solution["solution"].space.kind == "nonconforming"
+    assert result.summary["errors"]["solution_h1"] < 1e-9
+
+
+def test_nonconforming_transport_converges_on_triangles_without_diffusion(case):
+    parameters = {"diffusion": 1e-9, "transport": ["1 + y", "2 - x"]}
+    wave = case(**NONCONFORMING, order=1, parameters=parameters, exact={"solution": "sin(3*x - y)"})
+    coarse, fine = (vs.run(wave, mesh=meshgen.triangles(n)).summary["errors"] for n in (6, 12))
+    assert coarse["solution_l2"] / fine["solution_l2"] > 3.5
+
+
+def test_nonconforming_fluxes_balance_the_source(case):
+    entries = [
+        {"where": "left", "solution": "y^3"},
+        {"where": ["top", "right"], "solution": {"transfer": 1, "ambient": 0}},
+    ]
+    keys = {"source": {"solution": 1}, "boundary": entries, "fluxes": {"out": "all"}}
+    heated = case(**NONCONFORMING, **keys, parameters={"diffusion": 0.01, "transport": ["1+y", 0]})
+    assert vs.run(heated).summary["fluxes"]["out"] == pytest.approx(1, rel=1e-10)
+
+
+def test_the_nonconforming_estimator_follows_the_error(case):
+    """On triangles a harmonic function leaves no residual and no stabilisation."""
+    keys = {"order": 1, "exact": {"solution": "x * y"}, "adapt": {"steps": 2}}
+    result = vs.run(case(**NONCONFORMING, **keys), mesh=meshgen.triangles(4))
+    history = result.summary["history"]
+    assert all(0.8 < step["effectivity"] < 5 for step in history)
+    assert history[-1]["error"] < history[0]["error"]
+
+
+def test_an_aquifer_stores_what_flows_in(case):
+    storing = {"problem": "darcy", "parameters": {"permeability": 2, "storage": 3}}
+    entries = [{"where": "left", "pressure": {"flux": "2*t"}}]
+    result = vs.run(case(**storing, order=1, boundary=entries, time={"end": 1, "step": 0.05}))
+    assert result.solution.mean("pressure") == pytest.approx(1 / 3, rel=1e-4)
+    rising = case(**storing, exact={"pressure": "(1 + t) * x * y"}, time={"end": 1, "step": 0.5})
+    assert max(vs.run(rising).summary["errors"].values()) < 1e-9

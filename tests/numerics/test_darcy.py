@@ -88,3 +88,33 @@ def test_a_closed_domain_must_balance():
     assert "taken off evenly" in fed(1.01).warnings[0]
     with pytest.raises(vs.InputError, match="must balance"):
         fed(2)
+
+
+@pytest.mark.parametrize("turn", [np.eye(2), weak.TURN])
+def test_anisotropy_costs_no_accuracy(turn):
+    def error(permeability):
+        def velocity(x, y):
+            return -np.tensordot(permeability, [2 * x * y, x**2], 1)
+
+        pressure = vs.Exact(lambda x, y: x**2 * y)
+        (xx, xy), _ = permeability
+        darcy = vs.Darcy(
+            permeability=permeability,
+            source={"pressure": lambda x, y: -2 * xx * y - 4 * xy * x},
+            boundary={"pressure": [vs.Value("all", pressure.value)]},
+            exact={"pressure": pressure, "velocity": vs.Exact(velocity)},
+        )
+        return np.array([*darcy.errors(darcy.solve(meshgen.hexagons(5), 1), True).values()])[2:]
+
+    assert (error(turn @ np.diag([1, 1e-4]) @ turn.T) < 2 * error(np.eye(2))).all()
+
+
+def test_a_high_pressure_does_not_swamp_the_flow_through_a_barrier():
+    mesh = meshgen.cut(meshgen.hexagons(6), regions={"seal": {"rectangle": [0.4, 0, 0.6, 1]}})
+    sides = {"pressure": [vs.Value("left", 1e7 + 1), vs.Value("right", 1e7)]}
+    darcy = vs.Darcy(permeability=vs.ByRegion({"seal": 1e-10}, default=1), boundary=sides)
+    solution = darcy.solve(mesh, 1)
+    assert [solution.flux(side) / 5e-10 for side in ("left", "right")] == pytest.approx(
+        [-1, 1], 1e-3
+    )
+    assert solution["pressure"](0.5, 0.5) - 1e7 == pytest.approx(0.5)

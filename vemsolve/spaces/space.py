@@ -205,10 +205,6 @@ def polynomials_of(space: Space, degree: int, shape: Shape = ()) -> Space:
     return vector_space(scalar) if shape else scalar
 
 
-def scalar_size(mesh: Mesh, order: int) -> int:
-    return Conforming(order).layout.size(mesh)
-
-
 def scalar_space(mesh: Mesh, order: int = 1) -> Space:
     """The enhanced H¹-conforming virtual element space.
 

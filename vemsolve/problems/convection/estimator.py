@@ -11,6 +11,7 @@ from vemsolve.forms.norms import error_degree, project_onto, value_of
 from vemsolve.forms.periodic import partners
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.boundary_data import value_misfits
+from vemsolve.problems.convection.nonconforming import Gaps
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import times
 from vemsolve.spaces.edges import edge_points
@@ -48,7 +49,7 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
         lambda c: _virtual_terms(scheme, solution, c), scheme.space
     )
     jumps = _jumps(scheme, solution, boundary)
-    return {
+    parts = {
         "residual": tau * residual,
         "jump": _jump_weights(scheme) * _by_cell(mesh, jumps),
         "theta": tau * theta,
@@ -64,6 +65,9 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
         "crosswind": tau * speed**2 * _kinks(scheme, jumps),
         "boundary": _boundary_values(scheme, boundary),
     }
+    if not scheme.space.continuous:
+        parts["jump"] += Gaps(scheme, boundary).jumps(solution)
+    return parts
 
 
 def _boundary_values(scheme: Supg, boundary: Parts) -> FloatArray:

@@ -21,8 +21,13 @@ from vemsolve.problems.declaration import Unknown, declare, parameter, setting
 from vemsolve.problems.diffusion import times
 from vemsolve.problems.solution import Estimate, Solution
 from vemsolve.problems.symbols import Symbolic, Symbols
+from vemsolve.spaces.elements.conforming import Conforming
+from vemsolve.spaces.elements.nonconforming import Nonconforming
 from vemsolve.spaces.field import Field
-from vemsolve.spaces.space import scalar_size
+from vemsolve.spaces.interpolation import constants
+from vemsolve.spaces.space import Space, space_of
+
+ELEMENTS = {"conforming": Conforming, "nonconforming": Nonconforming}
 
 
 @declare("convection-diffusion")
@@ -39,9 +44,13 @@ class ConvectionDiffusion(Problem):
     transport: Data = parameter(0.0, shape=(2,), about="β, the velocity that carries u")
     reaction: Data = parameter(0.0, require="non-negative", about="δ, the rate of decay")
     capacity: Data = parameter(None, require="positive", about="c in c ∂u/∂t; by default 1")
+    space: str = setting("conforming", choices=tuple(ELEMENTS), about="the virtual element space")
     supg_delta0: float | None = setting(None, about="δ₀ in SUPG's τ_E; by default the order")
     supg_c_tau: float = setting(1.0, about="C_τ in SUPG's τ_E")
     quadrature_tolerance: float = setting(0.05, about="the roughness at which a rule is refined")
+
+    def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
+        return {"solution": space_of(ELEMENTS[self.space](order), mesh)}
 
     def discretize(self, mesh: Mesh, order: int) -> SupgSystem:
         return SupgSystem(self, self.spaces(mesh, order))
@@ -59,7 +68,7 @@ class ConvectionDiffusion(Problem):
         return s.get("capacity", 1.0) * s.dt(u) + steady
 
     def unknowns(self, mesh: Mesh, order: int) -> int:
-        return scalar_size(mesh, order)
+        return ELEMENTS[self.space](order).layout.size(mesh)
 
     def norms(self, solution: Solution, field: str) -> Mapping[str, Norm]:
         """Also `supg`, the root of ε‖∇e‖² + τ_E‖β·∇e‖² + δ‖e‖²."""
@@ -110,7 +119,8 @@ class ConvectionDiffusion(Problem):
     def _overshoot(self, system: SupgSystem, field: Field) -> dict[str, float]:
         """How far the solution breaks the maximum principle: in integral, and at most."""
         constraints = system.constraints
-        given = constraints.values[constraints.fixed]
+        levels = abs(next(constants(field.space))) > 0.5  # values and means, not higher moments
+        given = constraints.values[constraints.fixed & levels]
         if not len(given):
             return {}
         # A reaction pulls the solution towards zero.

@@ -35,6 +35,7 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.convection.checks import check_locking, check_reaction_layers
+from vemsolve.problems.convection.nonconforming import Gaps
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import isotropic_part, times
 from vemsolve.problems.pieces import check_balance, pieces, require_anchored
@@ -125,7 +126,15 @@ class SupgSystem(System):
                 corners = np.append(corners, mesh.edge_corners[mesh.edge_cells[:, 1] >= 0])
             sides = along_sides(self.scheme.space, corners)
             terms.append((of_one_field(self.scheme.open_boundary), sides))
-        return [*terms, *self.robin_terms]
+        return [*terms, *(self._gaps.terms() if self._gaps else ()), *self.robin_terms]
+
+    @property
+    def _gaps(self) -> Gaps | None:
+        needed = self.scheme.convects and not self.scheme.space.continuous
+        return Gaps(self.scheme, self.parts["solution"]) if needed else None
+
+    def boundary_load(self, field: str) -> FloatArray:
+        return super().boundary_load(field) + (self._gaps.load() if self._gaps else 0.0)
 
     def mass_terms(self) -> Terms:
         """SUPG tests the derivative in time like the rest of the residual. τ_E stays that of the

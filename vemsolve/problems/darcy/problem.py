@@ -33,6 +33,7 @@ class Darcy(Problem):
 
     Args:
         permeability: K, a scalar or a symmetric matrix. It includes the fluid's viscosity.
+        storage: S. In time the second equation is S ∂p/∂t + ∇·u = f.
 
     Raises:
         InputError: K is not positive definite, or a point source is given for the velocity.
@@ -52,6 +53,7 @@ class Darcy(Problem):
     STARTER = Path(__file__).with_name("starter.yaml")
 
     permeability: Data = parameter(shape=[(), (2, 2)], require="definite", about="K")
+    storage: Data = parameter(0.0, require="non-negative", about="S in S ∂p/∂t, for a run in time")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -70,12 +72,18 @@ class Darcy(Problem):
         (y, p), (w, q) = u, v
         resistance = _inverse(cell.at(self.permeability))
         coupling = cell.integral(y.div * q.value - w.div * p.value)
-        return cell.mass(y, w, resistance, recipe=self.stabilization) + coupling
+        if not np.ndim(resistance):
+            return cell.mass(y, w, resistance, recipe=self.stabilization) + coupling
+        power = cell.integral(resistance @ y.value @ w.value)
+        return power + _directed_stabilization(y, w, cell, resistance) + coupling
+
+    def mass_form(self, u: Arguments, v: Arguments, cell: Cell) -> Local:
+        return cell.integral(cell.at(self.storage) * u[1].value * v[1].value)
 
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
         if field == "pressure":
-            return s.div(s["velocity"])
+            return s["storage"] * s.dt(s.get("pressure")) + s.div(s["velocity"])
         return s.times(_inverse(s["permeability"]), s["velocity"]) + s.grad(s["pressure"])
 
     @classmethod
@@ -89,10 +97,21 @@ class Darcy(Problem):
 
     def comparable(self, solution: Solution) -> dict[str, Exact]:
         exact = super().comparable(solution)
-        spaces = {name: field.space for name, field in solution.fields.items()}
-        if "pressure" in exact and DarcySystem(self.on(solution.mesh), spaces).floating.any():
-            exact["pressure"] = less_its_mean(exact["pressure"], spaces["pressure"])
+        if "pressure" in exact and solution.diagnostics.get("closed_parts"):
+            exact["pressure"] = less_its_mean(exact["pressure"], solution["pressure"].space)
         return exact
+
+
+def _directed_stabilization(y: Argument, w: Argument, cell: Cell, resistance: Tensor) -> Local:
+    """dofi-dofi, with each side weighted by 1 / (n · K n).
+
+    One weight for all sides would hinder the flow along strata as much as that across them.
+    """
+    edge = cell.boundary
+    permeability = _inverse(np.array([[cell.mean(entry) for entry in row] for row in resistance]))
+    first, second = ((u.on(edge).trace - u.on(edge).value) @ edge.normal for u in (y, w))
+    weight = edge.area / edge.length / (permeability @ edge.normal @ edge.normal)
+    return edge.integral(weight * first * second)
 
 
 def _inverse(permeability: Tensor) -> Tensor:

@@ -1,15 +1,16 @@
 """Darcy flow on one mesh. In mixed form a flux is essential, and a pressure is natural."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from vemcommon.errors import InputError
 from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate, is_zero, like
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import Terms, along_edges, assemble_vector
+from vemsolve.forms.assembly import Terms, along_edges, assemble_vector, integrate
 from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Slip, Value, edges_of, resolve
 from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Edge
@@ -18,6 +19,7 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.periodic import partners
 from vemsolve.problems.pieces import check_balance, joined_pieces
 from vemsolve.problems.system import System, of_one_field
+from vemsolve.spaces.field import AnyField
 from vemsolve.spaces.fluxes import discrete_fluxes
 from vemsolve.spaces.interpolation import constants
 
@@ -62,12 +64,19 @@ class DarcySystem(System):
         pairs = [mesh.edge_cells[passable], *(mesh.edge_cells[own, 0] for own in facing)]
         return joined_pieces(mesh, np.vstack(pairs))
 
+    @property
+    def _dof_chambers(self) -> IntArray:
+        return np.repeat(self.chambers, self.spaces["pressure"].size // self.mesh.n_cells)
+
     @cached_property
     def floating(self) -> BoolArray:
-        """For each chamber, whether no side fixes its pressure, whose mean is then set to zero."""
+        """For each chamber, whether nothing fixes its pressure, whose mean is then zero."""
         floating = np.ones(self.chambers.max() + 1, dtype=bool)
         open_sides = edges_of(self.parts["pressure"], Value, Robin)
         floating[self.chambers[self.mesh.edge_cells[open_sides, 0]]] = False
+        if self.in_time:
+            stored = integrate(lambda cell: cell.at(self.problem.storage), self.spaces["pressure"])
+            floating[self.chambers[stored > 0]] = False
         return floating
 
     @cached_property
@@ -79,8 +88,7 @@ class DarcySystem(System):
         if self.floating.any():
             weights = assemble_vector(lambda q, cell: cell.integral(q.value), pressure)
             one = next(constants(pressure))
-            chamber = np.repeat(self.chambers, pressure.size // self.mesh.n_cells)
-            within = (chamber == own for own in np.flatnonzero(self.floating))
+            within = (self._dof_chambers == own for own in np.flatnonzero(self.floating))
             means = [Mean(weights * inside, one * inside) for inside in within]
         held = constrain(velocity, self.parts["velocity"], "the boundary value of velocity")
         return join([held, replace(constrain(pressure), means=tuple(means))])
@@ -103,24 +111,50 @@ class DarcySystem(System):
             if isinstance(c, Robin)
         ]
 
+    @cached_property
+    def _outside(self) -> list[tuple[Data, IntArray]]:
+        """The pressure beyond each open side."""
+        given = [(c.data, edges) for c, edges in self.parts["pressure"] if isinstance(c, Value)]
+        given += [(c.ambient, edges) for c, edges in self.parts["pressure"] if isinstance(c, Robin)]
+        return [(checked("the boundary value of pressure", data), edges) for data, edges in given]
+
+    @cached_property
+    def _datum(self) -> float:
+        """The level from which a steady state counts the pressure.
+
+        The round-off of a large pressure would swamp the flow that passes a tight barrier.
+        """
+        if self.in_time or not self._outside:
+            return 0.0
+        mesh, (data, edges) = self.mesh, self._outside[-1]
+        levels = evaluate(data, *mesh.edge_midpoints[edges].T, mesh.edge_cells[edges, 0])
+        return float(np.median(levels))
+
     def boundary_load(self, field: str) -> FloatArray:
         def pushed(pressure: Data, v: Argument, edge: Edge) -> Local:
-            return edge.integral(-edge.at(pressure) * (v.trace @ edge.normal))
+            return edge.integral((self._datum - edge.at(pressure)) * (v.trace @ edge.normal))
 
         space = self.spaces[field]
         load = np.zeros(space.size)
-        for c, edges in self.parts["pressure"] if field == "velocity" else ():
-            assert isinstance(c, Value | Robin)
-            data = c.data if isinstance(c, Value) else c.ambient
-            form = partial(pushed, checked("the boundary value of pressure", data))
-            load += assemble_vector(form, space, over=along_edges(space, edges))
+        for data, edges in self._outside if field == "velocity" else ():
+            load += assemble_vector(partial(pushed, data), space, over=along_edges(space, edges))
         return load
 
-    def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
-        state, iterations = super().solve(start)
-        if self.floating.any():
-            self._check_balance(state)
-        return state, iterations
+    def fields(self, state: FloatArray) -> dict[str, AnyField]:
+        pressure = self.spaces["pressure"]
+        levels = self._datum * next(constants(pressure)) * ~self.floating[self._dof_chambers]
+        return super().fields(state + np.pad(levels, (len(state) - pressure.size, 0)))
+
+    def kept(self, name: str, make: Callable[[], Any], *data: str) -> Any:
+        """A condition on either field enters the other's equation."""
+        crossed = ["boundary"] * any(key.startswith("boundary") for key in data)
+        return super().kept(name, make, *data, *crossed)
+
+    def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
+        if not self.floating.any():
+            return {}
+        self._check_balance(fields["velocity"].dofs)
+        return {"closed_parts": float(self.floating.sum())}
 
     def _check_balance(self, state: FloatArray) -> None:
         mesh, (velocity, pressure) = self.mesh, self.space.spaces
