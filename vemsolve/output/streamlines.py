@@ -36,7 +36,7 @@ class Eddy:
 
 def draw_streamlines(velocity: AnyField, ax: Axes) -> None:
     """A field with sources has no stream function, and gets arrows."""
-    is_flow = isinstance(velocity, Field) and velocity.continuous
+    is_flow = isinstance(velocity, Field) and velocity.space.has_traces
     if not is_flow or (stream := stream_function(cast(Field, velocity))).has_sources:
         _draw_arrows(velocity, ax)
         return

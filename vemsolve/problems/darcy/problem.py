@@ -41,7 +41,11 @@ class Darcy(Problem):
 
     FIELDS = {
         "velocity": Unknown(
-            (2,), symbol="u", conditions={"value": Value, "closed": Slip}, norms=("l2",)
+            (2,),
+            symbol="u",
+            conditions={"value": Value, "closed": Slip},
+            norms=("l2",),
+            peaked=True,
         ),
         "pressure": Unknown(symbol="p", norms=("l2",)),
     }
@@ -52,7 +56,9 @@ class Darcy(Problem):
     READINGS = {"fluxes": "flux"}
     STARTER = Path(__file__).with_name("starter.yaml")
 
-    permeability: Data = parameter(shape=[(), (2, 2)], require="definite", about="K")
+    permeability: Data = parameter(
+        shape=[(), (2, 2)], require="definite", about="K, the permeability over the viscosity"
+    )
     storage: Data = parameter(0.0, require="non-negative", about="S in S ∂p/∂t, for a run in time")
 
     def __post_init__(self) -> None:

@@ -61,8 +61,8 @@ class Plate(Problem):
     READINGS = {"forces": "force"}
     STARTER = Path(__file__).with_name("starter.yaml")
 
-    rigidity: Data = parameter(require="positive", about="D")
-    poisson_ratio: Data = parameter(0.3, about="ν")
+    rigidity: Data = parameter(require="positive", about="D = E t³ / (12 (1 − ν²)), in bending")
+    poisson_ratio: Data = parameter(0.3, about="ν, above −1 and at most 0.5")
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
         return {"deflection": c1_space(mesh, order)}
