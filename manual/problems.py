@@ -63,7 +63,8 @@ def _conditions(unknown: Unknown) -> str:
             else code(keys)
         )
 
-    return ", ".join(written(word, kind) for word, kind in unknown.conditions.items())
+    keyed = [written(word, kind) for word, kind in unknown.conditions.items()]
+    return ", ".join([*(code([word]) for word in unknown.bare), *keyed])
 
 
 def _abilities(problem: type[Problem]) -> Iterator[str]:
@@ -73,7 +74,7 @@ def _abilities(problem: type[Problem]) -> Iterator[str]:
         yield f"Reports {code(problem.READINGS)}"
     if getattr(problem, "mass_form", None):
         yield "Runs [in time](../time.md)"
-    if problem.AXISYMMETRIC or not any(own.shape for own in problem.FIELDS.values()):
+    if problem.revolves(problem.FIELDS):
         yield "May be `axisymmetric`"
     if problem.ESTIMATORS:
         yield f"Adapts its mesh with the estimators {code(problem.ESTIMATORS)}"

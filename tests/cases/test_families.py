@@ -1,11 +1,14 @@
 """The problems on the mixed, C¹ and nonconforming spaces, from case file to stored file."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import meshgen
 import vemsolve as vs
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 DARCY = {"problem": "darcy", "parameters": {"permeability": 2}}
 PLATE = {"problem": "plate", "parameters": {"rigidity": 2}}
 NONCONFORMING = {"method": {"space": "nonconforming"}}
@@ -114,7 +117,7 @@ def test_the_nonconforming_estimator_follows_the_error(case):
     keys = {"order": 1, "exact": {"solution": "x * y"}, "adapt": {"steps": 2}}
     result = vs.run(case(**NONCONFORMING, **keys), mesh=meshgen.triangles(4))
     history = result.summary["history"]
-    assert all(0.8 < step["effectivity"] < 5 for step in history)
+    assert all(1 < step["effectivity"] < 10 for step in history)
     assert history[-1]["error"] < history[0]["error"]
 
 
@@ -125,3 +128,27 @@ def test_an_aquifer_stores_what_flows_in(case):
     assert result.solution.mean("pressure") == pytest.approx(1 / 3, rel=1e-4)
     rising = case(**storing, exact={"pressure": "(1 + t) * x * y"}, time={"end": 1, "step": 0.5})
     assert max(vs.run(rising).summary["errors"].values()) < 1e-9
+
+
+def example(name, cells):
+    summary = vs.run(EXAMPLES / f"{name}.yaml", mesh={"cells": cells}).summary
+    assert not summary["warnings"]
+    return summary
+
+
+def test_the_river_gives_what_the_wells_take_beyond_the_rain():
+    assert example("aquifer", 150)["fluxes"]["river"] == pytest.approx(240 * 0.002 - 0.8)
+
+
+def test_the_flux_under_the_sheet_pile():
+    assert example("sheet_pile", 200)["fluxes"]["seepage"] == pytest.approx(0.5, rel=0.01)
+
+
+def test_the_supports_bear_the_slab():
+    forces = example("slab", 100)["forces"]
+    assert sum(forces.values()) == pytest.approx(7000 * (24 - np.pi * 0.7**2), rel=0.003)
+
+
+def test_the_front_leaves_as_it_entered():
+    probes = [probe["solution"] for probe in example("nonconforming", 800)["probes"]]
+    assert probes == pytest.approx(1 + np.tanh([1, 0, -1]), abs=0.02)

@@ -60,7 +60,7 @@ class Problem:
         LINEAR: Whether `weak_form` is bilinear, so that one linear solve replaces Newton's method.
         ORDERS: The orders that the problem can be solved with.
         AXISYMMETRIC: Whether the forms of its vector fields have the terms in `u.hoop` that
-            axial symmetry needs. Scalars need none.
+            axial symmetry needs. Scalars need none, so by default a problem of scalars revolves.
         READINGS: For each key of a case file that adds something up along edges, the name of
             that quantity in `System.edge_values`.
         ESTIMATORS: The names that the method `estimate(solution, name)` takes, if it has one.
@@ -76,7 +76,7 @@ class Problem:
     FURTHER_FIELDS: ClassVar[Unknown | None] = None
     LINEAR: ClassVar[bool] = False
     ORDERS: ClassVar[Sequence[int]] = range(1, MAX_ORDER + 1)
-    AXISYMMETRIC: ClassVar[bool] = False
+    AXISYMMETRIC: ClassVar[bool | None] = None
     READINGS: ClassVar[Mapping[str, str]] = {"fluxes": "flux", "forces": "force"}
     ESTIMATORS: ClassVar[Sequence[str]] = ()
     STARTER: ClassVar[Path | None] = None
@@ -215,14 +215,18 @@ class Problem:
         """The mesh that is solved on: this one, with matching vertices on periodic sides."""
         if not isinstance(mesh, Mesh):
             raise InputError(f"a problem is solved on a mesh, not on a {type(mesh).__name__}")
-        has_vectors = any(unknown.shape for unknown in self.fields.values())
-        if is_axisymmetric(mesh) and has_vectors and not self.AXISYMMETRIC:
+        if is_axisymmetric(mesh) and not self.revolves(self.fields):
             raise InputError(f"{self.NAME} cannot be axisymmetric: it has forms for the plane only")
         if not self.periodic:
             return mesh
         from meshgen.generators.periodic import match_sides  # slow to import
 
         return with_symmetry_of(mesh, match_sides(mesh, self.periodic))
+
+    @classmethod
+    def revolves(cls, fields: Mapping[str, Unknown]) -> bool:
+        scalars_only = not any(unknown.shape for unknown in fields.values())
+        return scalars_only if cls.AXISYMMETRIC is None else cls.AXISYMMETRIC
 
     def source_of(self, field: str) -> Data:
         """The checked source of a field, which is zero if none is given."""

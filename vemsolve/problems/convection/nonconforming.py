@@ -63,9 +63,10 @@ class Gaps:
         return total
 
     def jumps(self, solution: Field) -> FloatArray:
-        """Σ (ε/h + |β·n|) ‖[Π⁰y]‖² for each cell, which on a triangle no stabilisation sees."""
-        space = self.scheme.space
-        diffusive = self.scheme.mean_diffusion / space.mesh.diameters
+        """Σ εh ‖[∂Π⁰y/∂s]‖² + |β·n| ‖[Π⁰y]‖² for each cell, which on a triangle S does not see."""
+        space, k = self.scheme.space, self.scheme.space.order
+        steepness = 2 * k * (k + 1) * (2 * k + 1)  # of a jump, which is about Legendre's P_k
+        diffusive = steepness * self.scheme.mean_diffusion / space.mesh.diameters
 
         def weighed(edge: Edge, data: Data = 0.0) -> Tensor:
             jump = edge.jump(edge.known(solution).value) - edge.at(data)

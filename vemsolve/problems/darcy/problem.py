@@ -30,13 +30,6 @@ class Darcy(Problem):
 
     The source of `pressure` is f, and that of `velocity` is g. A side is closed unless it has a
     condition. Where both fields have one, that of the pressure holds.
-
-    Args:
-        permeability: K, a scalar or a symmetric matrix. It includes the fluid's viscosity.
-        storage: S. In time the second equation is S ∂p/∂t + ∇·u = f.
-
-    Raises:
-        InputError: K is not positive definite, or a point source is given for the velocity.
     """
 
     FIELDS = {

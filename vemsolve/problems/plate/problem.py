@@ -33,13 +33,6 @@ class Plate(Problem):
 
     An edge is free unless it is `Clamped`, or simply supported by a `Value`. The solution also
     has the bending moments `moment_xx` and `moment_yy`, and the twisting moment `moment_xy`.
-
-    Args:
-        rigidity: D = E t³ / (12 (1 − ν²)), for Young's modulus E and the thickness t.
-        poisson_ratio: ν, above −1 and at most 0.5.
-
-    Raises:
-        InputError: D is not positive.
     """
 
     FIELDS = {
@@ -58,6 +51,7 @@ class Plate(Problem):
     }
     LINEAR = True
     ORDERS = range(2, MAX_ORDER + 1)
+    AXISYMMETRIC = False
     READINGS = {"forces": "force"}
     STARTER = Path(__file__).with_name("starter.yaml")
 
