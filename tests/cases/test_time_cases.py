@@ -213,3 +213,29 @@ def test_every_kind_of_datum_may_use_t(case):
 def test_refusals(case, keys, message):
     with pytest.raises(vs.InputError, match=message):
         vs.run(case(**COOLING | {"mesh": SMALL} | keys))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("coordinates", ["plane", "axisymmetric"])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_short_steps_keep_the_order_in_space(case, name, coordinates):
+    problem, parameters, method = PROBLEMS[name]
+    curl = ["diff(s, y)", "-diff(s, x)"]
+    if coordinates == "axisymmetric":
+        curl = ["x*diff(s, y)", "-2*s - x*diff(s, x)"]
+    exact = {"solution": "s"} if name == "convection" else {"velocity": curl, "pressure": "s"}
+    exact |= {"potential": "s"} if name == "charged" else {}
+    keys = {"problem": problem, "parameters": parameters, "method": method, "exact": exact}
+    made = case(
+        **keys,
+        constants={"s": "cos(2*x)*sin(2*y + 3*t)"},
+        coordinates=coordinates,
+        time={"end": 2e-4, "step": 1e-4},
+    )
+    meshes = [{"family": "distorted-squares", "size": size} for size in (5, 10)]
+    coarse, fine = (vs.run(made, mesh=mesh).summary["errors"] for mesh in meshes)
+    for norm in (f"{field}_h1" for field in exact if field != "pressure"):
+        assert np.log2(coarse[norm] / fine[norm]) > 1.7
+    if "pressure" in exact:  # so early, the equal-order one is still in its initial layer
+        steady = vs.run(made, mesh=meshes[1], time=None, constants={"t": 0}).summary["errors"]
+        assert fine["pressure_l2"] < 3 * steady["pressure_l2"]
