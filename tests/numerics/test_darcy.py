@@ -118,3 +118,6 @@ def test_a_high_pressure_does_not_swamp_the_flow_through_a_barrier():
         [-1, 1], 1e-3
     )
     assert solution["pressure"](0.5, 0.5) - 1e7 == pytest.approx(0.5)
+    sealed = vs.Darcy(permeability=vs.ByRegion({"seal": 1e-22}, default=1), boundary=sides)
+    assert not solution.warnings
+    assert "spoils the fluxes" in sealed.solve(mesh, 1).warnings[-1]

@@ -160,7 +160,7 @@ class SupgSystem(System):
 
     def _check_balance(self, state: FloatArray) -> None:
         one = next(constants(self.scheme.space))
-        surplus, gross = -self.residual(state) @ one, abs(self.load * one).sum() / 2
+        surplus, gross = -float(self.residual(state) @ one), abs(self.load * one).sum() / 2
         check_balance(
             self.mesh, surplus, gross, "the solution", "give a value or a transfer on some boundary"
         )

@@ -8,7 +8,18 @@ from typing import Any
 import numpy as np
 
 from vemcommon.errors import InputError
-from vemsolve.data import BoolArray, Data, FloatArray, IntArray, checked, evaluate, is_zero, like
+from vemcommon.warning import warn
+from vemsolve.data import (
+    BoolArray,
+    Data,
+    FloatArray,
+    IntArray,
+    checked,
+    evaluate,
+    evaluate_at,
+    is_zero,
+    like,
+)
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Terms, along_edges, assemble_vector, integrate
 from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Slip, Value, edges_of, resolve
@@ -17,13 +28,15 @@ from vemsolve.forms.context import Edge
 from vemsolve.forms.frames import Mean
 from vemsolve.forms.local import Local
 from vemsolve.forms.periodic import partners
-from vemsolve.problems.pieces import check_balance, joined_pieces
+from vemsolve.problems.diffusion import isotropic_part
+from vemsolve.problems.pieces import HARMLESS_IMBALANCE, check_balance, joined_pieces
 from vemsolve.problems.system import System, of_one_field
 from vemsolve.spaces.field import AnyField
 from vemsolve.spaces.fluxes import discrete_fluxes
 from vemsolve.spaces.interpolation import constants
 
 MAX_CLOSED_PARTS = 100  # each costs two more solves
+SAFE_CONTRAST = 1e12
 
 
 class DarcySystem(System):
@@ -127,7 +140,7 @@ class DarcySystem(System):
         if self.in_time or not self._outside:
             return 0.0
         mesh, (data, edges) = self.mesh, self._outside[-1]
-        levels = evaluate(data, *mesh.edge_midpoints[edges].T, mesh.edge_cells[edges, 0])
+        levels = evaluate_at(data, mesh.edge_midpoints[edges].T, mesh.edge_cells[edges, 0])
         return float(np.median(levels))
 
     def boundary_load(self, field: str) -> FloatArray:
@@ -152,19 +165,42 @@ class DarcySystem(System):
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
         if not self.floating.any():
+            self._check_contrast(fields["velocity"].dofs)
             return {}
         self._check_balance(fields["velocity"].dofs)
         return {"closed_parts": float(self.floating.sum())}
 
+    @property
+    def _sources(self) -> FloatArray:
+        """What each cell is given in unit time."""
+        loads = self.space.split(self.load)[1] * next(constants(self.spaces["pressure"]))
+        return loads.reshape(self.mesh.n_cells, -1).sum(axis=1)
+
+    def _check_contrast(self, state: FloatArray) -> None:
+        """What passes a very tight barrier drowns in the round-off of the flow beside it."""
+        mesh, cells = self.mesh, np.arange(self.mesh.n_cells)
+        values = evaluate_at(self.problem.permeability, mesh.centroids.T, cells)
+        values = isotropic_part(values) if values.ndim > 1 else values
+        if self.in_time or values.max() < SAFE_CONTRAST * values.min():
+            return
+        fluxes = discrete_fluxes(self.spaces["velocity"], state, np.arange(mesh.n_edges))
+        # Side by side, since from edge to edge the round-off may be far larger.
+        sides = [edges for parts in self.parts.values() for _, edges in parts]
+        sides += map(mesh.select, mesh.boundaries)
+        passing = max(abs(self._sources).sum(), *(abs(fluxes[edges].sum()) for edges in sides))
+        surplus = self._sources.sum() - fluxes[mesh.boundary_edges].sum()
+        if abs(surplus) > HARMLESS_IMBALANCE * passing:
+            warn(
+                f"permeabilities differ by a factor of {values.max() / values.min():.0e}, so that "
+                "round-off spoils the fluxes: cap the contrast, or leave the tight part out"
+            )
+
     def _check_balance(self, state: FloatArray) -> None:
-        mesh, (velocity, pressure) = self.mesh, self.space.spaces
-        sources = (self.space.split(self.load)[1] * next(constants(pressure))).reshape(
-            mesh.n_cells, -1
-        )
+        mesh, velocity = self.mesh, self.spaces["velocity"]
         held = edges_of(self.parts["velocity"], Value)
         outflows = discrete_fluxes(velocity, state, held)
         first, second = mesh.edge_cells[held].T
-        gains = np.concatenate([sources.sum(axis=1), -outflows, outflows[second >= 0]])
+        gains = np.concatenate([self._sources, -outflows, outflows[second >= 0]])
         chambers = np.concatenate([self.chambers, self.chambers[first]])
         chambers = np.append(chambers, self.chambers[second[second >= 0]])
         # Data that only circulate leave nothing but round-off, which need not balance.
