@@ -118,7 +118,7 @@ BOMB = "".join(f"k{n + 1}: &k{n + 1} [{', '.join([f'*k{n}'] * 9)}]\n" for n in r
         (FLOW + "boundary: [{where: all, velocity: no-slip}]", r"\[0, 0\]"),
         (FLOW + "boundary: [{where: all}]", "`velocity` is missing"),
         (FLOW + "adapt: {}", "no error estimator"),
-        ("problem: brinkman\norder: 1\nparameters: {inverse_permeability: 0}", "order 2 only"),
+        ("problem: brinkman\norder: 1\nparameters: {inverse_permeability: 0}", "order 2 to 10"),
         ("k0: &k0 [1]\n" + BOMB, "alias"),
         (f"a: &a {'x+' * 20_000}x\nb: [{'*a, ' * 100}]", "characters, counting each use"),
         ("a: &a [*a]", "no anchor"),

@@ -143,8 +143,9 @@ def test_an_installed_package_offers_its_problem(tmp_path, monkeypatch):
         (CHAIN.replace("FIELDS", "FIELD"), "must declare its fields"),
         (CHAIN.replace('("chain")', ""), "give the problem's name"),
         (CHAIN.replace("def strong_form", "def other"), "no strong form"),
+        (CHAIN.replace("tolerance =", "source ="), "'source' cannot name a parameter"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_faulty_plugin_is_named(text, message):
     Path("chain.py").write_text(text)

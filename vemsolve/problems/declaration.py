@@ -192,6 +192,10 @@ def declare(name: str) -> Callable[[_Class], _Class]:
 
     def decorate(cls: Any) -> Any:
         own = [key for key, value in vars(cls).items() if isinstance(value, dataclasses.Field)]
+        base = cls.__mro__[-2]
+        taken = {*vars(base), *base.__annotations__} - {"stabilization"}
+        for key in taken.intersection(own) if base is not cls else ():
+            raise InputError(f"{key!r} cannot name a parameter: every problem has its own")
         cls.__annotations__ = dict.fromkeys(own, Any) | cls.__annotations__
         cls.NAME = name
         check_fields(getattr(cls, "FIELDS", None), name)
