@@ -12,12 +12,14 @@ from workflow.labels import number
 from workflow.report.formulas import mathml
 from workflow.spec.items import Item
 from workflow.tables import numeric_table, text_table
+from workflow.verdicts.claims import Option
 from workflow.verdicts.evidence import Evidence
 from workflow.verdicts.samples import ratio
-from workflow.verdicts.wording import significant
+from workflow.verdicts.wording import COUNTS, amount, significant
 
 # Columns that name a row rather than report a result.
 _SETTINGS = ("order", "h", "cells")
+_NOTICEABLE = 0.01
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,11 @@ class Grid:
 
 
 def table_grid(
-    item: Item, task: Mapping[str, Any], evidence: Evidence, flags: Collection[tuple[str, str]]
+    item: Item,
+    task: Mapping[str, Any],
+    evidence: Evidence,
+    flags: Collection[tuple[str, str]],
+    options: Sequence[Option] = (),
 ) -> Grid:
     """`task` is that of the table's own job, so the page shows what its files hold."""
     if task["kind"] == "text":
@@ -54,7 +60,13 @@ def table_grid(
         return _plain(table, "")
     printed = {row["run"]: row for row in item.printed}
     columns = [
-        (heading, list(_compared(name, cells, rates, runs, printed, evidence, flags)))
+        (
+            heading,
+            [
+                *_compared(name, cells, rates, runs, printed, evidence, flags),
+                *_under_readings(name, runs, printed, evidence, options),
+            ],
+        )
         if name in item.printed[0] and name not in _SETTINGS
         else (heading, [("", [Box(text, "" if name else "name") for text in cells])])
         for name, heading, cells, rates in _columns(table, task, item.errors)
@@ -122,9 +134,33 @@ def _compared(
         "computed",
         [Box(text, rate=rate.strip("–")) for text, rate in zip(cells, rates, strict=True)],
     )
-    if name != "iterations":
-        ratios = (
-            ratio(evidence.value(run, name), number(row[name])) if row.get(name) else math.nan
-            for run, row in zip(runs, rows, strict=True)
-        )
-        yield "ratio", [Box("–" if math.isnan(r) else significant(r), "ratio") for r in ratios]
+    if name not in COUNTS:
+        yield "ratio", _ratios(name, runs, printed, evidence)
+
+
+def _ratios(
+    name: str, runs: Sequence[str], printed: Mapping[str, Mapping[str, str]], evidence: Evidence
+) -> list[Box]:
+    texts = (printed.get(run, {}).get(name) or "nan" for run in runs)
+    ratios = map(ratio, (evidence.value(run, name) for run in runs), map(number, texts))
+    return [Box("–" if math.isnan(value) else significant(value), "ratio") for value in ratios]
+
+
+def _under_readings(
+    name: str,
+    runs: Sequence[str],
+    printed: Mapping[str, Mapping[str, str]],
+    evidence: Evidence,
+    options: Sequence[Option],
+) -> Iterator[tuple[str, list[Box]]]:
+    """A column more for each reading that changes what this one is compared with."""
+    for option in options:
+        read = evidence.under((option,))
+        values = [read.value(run, name) for run in runs]
+        changes = (abs(ratio(v, evidence.value(run, name)) - 1) for run, v in zip(runs, values, strict=True))
+        if not any(change > _NOTICEABLE for change in changes):
+            continue
+        if name in COUNTS:
+            yield option.called, [Box("–" if math.isnan(v) else amount(name, v)) for v in values]
+        else:
+            yield f"ratio with {option.called}", _ratios(name, runs, printed, read)

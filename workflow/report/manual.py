@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from vemcommon.errors import InputError
 from vemsolve.output.tables import Cell, Table, escape_markdown
-from workflow.report.summary import OURS, headlines, scores
+from workflow.report.summary import OURS, headlines, in_brief, scores
 from workflow.spec.paper import Paper
 from workflow.verdicts.findings import MEANINGS, Finding, Verdict
 from workflow.verdicts.judge import Assessment
@@ -16,6 +16,15 @@ _OPEN, _CLOSE = "<!-- scoreboard -->", "<!-- /scoreboard -->"
 def scoreboard(assessments: Sequence[Assessment]) -> str:
     rows: list[list[Cell]] = [[one.name, *one.counts.values()] for one in scores(assessments)]
     return Table(("paper", *Verdict), rows).markdown()
+
+
+def overview(assessments: Sequence[Assessment]) -> str:
+    """For the README: each paper's summary as the report has it, and the scoreboard."""
+    papers = (
+        f"- **{escape_markdown(one.paper.id)}.** {escape_markdown(' '.join(in_brief(one)))}\n"
+        for one in assessments
+    )
+    return f"{''.join(papers)}\n{scoreboard(assessments)}"
 
 
 def with_scoreboard(readme: str, board: str) -> str:
@@ -58,9 +67,10 @@ def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[st
     yield f"## {escape_markdown(paper.id)}"
     source = (", ".join(manifest.authors), manifest.title, manifest.citation)
     yield escape_markdown(". ".join(filter(None, source)) + ".")
+    yield escape_markdown(" ".join(in_brief(assessment)))
     yield "\n".join(
         f"- **{finding.verdict.capitalize()}** ({escape_markdown(_origin(finding, paper))}): "
-        f"*{escape_markdown(finding.claim)}* {escape_markdown(finding.result)}"
+        f"{escape_markdown(finding.headline)} {escape_markdown(finding.result)}"
         for finding in headlines(assessment)
     )
     for name, link in pictures.items():
@@ -69,9 +79,12 @@ def _section(assessment: Assessment, pictures: Mapping[str, str]) -> Iterator[st
         yield escape_markdown(f"{item.label}. {item.caption}")
     place = {name: index for index, name in enumerate(paper.items)}
     rows = [
-        (_origin(f, paper), _with_note(f), f.published, f.computed, f.verdict.value)
+        (
+            *(f.id, _origin(f, paper), _with_note(f), f.published, f.computed),
+            *(f.tolerance, f.reading, f.verdict.value),
+        )
         for f in sorted(assessment.findings, key=lambda finding: place[finding.items[0]])
     ]
-    header = ("item", "claim", "published", "computed", "verdict")
+    header = ("id", "item", "claim", "published", "computed", "tolerance", "reading", "verdict")
     # Without padding, a changed figure changes one line.
     yield re.sub(r"(?<= ) +|(?<=---)-+", "", Table(header, rows).markdown())

@@ -12,7 +12,7 @@ from workflow.report.grids import Grid, table_grid
 from workflow.report.jobs import TEMPLATES
 from workflow.report.pictures import Embedded, embedded
 from workflow.report.provenance import costs, facts
-from workflow.report.summary import OURS, headlines, scores, tally
+from workflow.report.summary import OURS, headlines, in_brief, scores, tally
 from workflow.spec.items import Item
 from workflow.spec.paper import Paper
 from workflow.spec.settings import Settings
@@ -46,6 +46,8 @@ def render_page(plan: Plan, assessments: Sequence[Assessment]) -> str:
             "id": one.paper.id,
             "manifest": one.paper.manifest,
             "labels": {name: item.label for name, item in one.paper.items.items()},
+            "brief": in_brief(one),
+            "questions": list(one.declared.readings.values()),
             "headlines": headlines(one),
             "exhibits": list(_exhibits(plan, one)),
         }
@@ -53,6 +55,7 @@ def render_page(plan: Plan, assessments: Sequence[Assessment]) -> str:
     ]
     return environment.get_template("report.html").render(
         settings=plan.settings,
+        results=plan.results,
         usual_budget=Settings().max_unknowns,
         adaptive=any(one.evidence.has("steps") for one in assessments),
         papers=papers,
@@ -80,7 +83,9 @@ def _exhibits(plan: Plan, assessment: Assessment) -> Iterator[Exhibit]:
         if item.kind == "table":
             task = plan.tables.by_key[paper.id, item.name].task
             flags = {entry for finding in own for entry in finding.entries}
-            grid = table_grid(item, task, assessment.evidence, flags)
+            questions = assessment.declared.readings.values()
+            options = [option for one in questions for option in one.options.values()]
+            grid = table_grid(item, task, assessment.evidence, flags, options)
         else:
             picture = embedded(Path(files[-1]))
         command = _command(f"{paper.id}_{item.name}", plan.settings)

@@ -1,4 +1,4 @@
-"""The scoreboard and the findings that come first."""
+"""The scoreboard, each paper in five sentences, and the findings that come first."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from workflow.verdicts.findings import Finding, Verdict
 from workflow.verdicts.judge import Assessment
+from workflow.verdicts.wording import listed
 
 OURS = "our own checks"
 
@@ -40,3 +41,32 @@ def headlines(assessment: Assessment) -> list[Finding]:
     order = list(Verdict)
     key = (finding for finding in assessment.findings if finding.key)
     return sorted(key, key=lambda finding: (finding.ours, order.index(finding.verdict)))
+
+
+def in_brief(assessment: Assessment) -> list[str]:
+    """The folder's own summary while every verdict behind it stands, or else one from the counts."""
+    verdicts = {finding.id: finding.verdict for finding in assessment.findings}
+    written = assessment.declared.summary
+    if written and all(statement.rests_on.items() <= verdicts.items() for statement in written):
+        return [statement.says.strip() for statement in written]
+    theirs = sorted((f for f in assessment.findings if not f.ours), key=lambda f: not f.key)
+
+    def among(*wanted: Verdict) -> list[Finding]:
+        return [finding for finding in theirs if finding.verdict in wanted]
+
+    def first(findings: Sequence[Finding], opening: str, none: str) -> str:
+        more = f" (and {len(findings) - 1} more)" * (len(findings) > 1)
+        return f"{opening}{more}: “{findings[0].claim}”" if findings else none
+
+    held, missed = among(Verdict.REPRODUCED), among(Verdict.NOT_REPRODUCED, Verdict.IMPOSSIBLE)
+    undecided = among(Verdict.CONSISTENT, Verdict.NOT_CHECKABLE)
+    counts = [f"{count} {verdict}" for verdict, count in tally(theirs).items() if count]
+    central = sum(finding.key for finding in missed)
+    weight = f", and {central or 'none'} of the misses {'are' if central > 1 else 'is'} central"
+    return [
+        first(held, "This claim holds", "No claim was reproduced."),
+        first(missed, "This claim does not hold", "No claim was refuted."),
+        first(among(Verdict.MISPRINT), "A misprint spoils this", "No misprint was found."),
+        first(undecided, "We cannot settle this", "No claim is left open."),
+        f"The verdicts are {listed(counts or ['none'])}{weight * bool(missed)}.",
+    ]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vemcommon.files import blaming, read_text
 from vemsolve.output.tables import write_text
-from workflow.report.manual import scoreboard, verdicts_page, with_scoreboard
+from workflow.report.manual import overview, verdicts_page, with_scoreboard
 from workflow.report.pictures import save_small
 from workflow.scripts.job import Task, run_job
 from workflow.verdicts.judge import assess_all
@@ -17,7 +17,7 @@ def main(task: Task, outputs: list[Path]) -> None:
     refuse_quick(task)
     assessments, readme = assess_all(task["datasets"], task["plugins"]), read_text(_README)
     with blaming(_README):
-        readme = with_scoreboard(readme, scoreboard(assessments))
+        readme = with_scoreboard(readme, overview(assessments))
     links: dict[str, dict[str, str]] = {paper: {} for paper in task["pictures"]}
     for paper, files in task["pictures"].items():
         for name, file in files.items():

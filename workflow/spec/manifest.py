@@ -9,6 +9,9 @@ from pydantic import AfterValidator, Field, model_validator
 from vemsolve.cases.values import Count, Section, Text
 from workflow.labels import number
 
+# Of a paper's folder. Format 2 has readings, controls and the verdict `misprint`.
+FORMAT = 2
+
 _TEX_WORDS = """
     alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
     tau phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega mathbf mathrm
@@ -164,7 +167,7 @@ class Variant(Section):
 
 
 class Manifest(Section):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     id: Name | None = None
     title: Text
     authors: list[Text] = Field([])

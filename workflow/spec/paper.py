@@ -11,7 +11,7 @@ from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.load import MAX_BYTES
 from vemsolve.cases.validation import validated
 from workflow.spec.items import Item, item_label, read_items
-from workflow.spec.manifest import FigureSpec, Manifest
+from workflow.spec.manifest import FORMAT, FigureSpec, Manifest
 from workflow.spec.runs import Run, combined, expand
 from workflow.spec.settings import Settings, located
 
@@ -67,8 +67,9 @@ def _read_manifest(folder: Path) -> tuple[str, Manifest, Places]:
     path = folder / "paper.yaml"
     content, places = read_yaml(read_text(path, MAX_BYTES), str(path))
     version = content.get("format") if isinstance(content, dict) else None
-    if isinstance(version, int) and version > 1:
-        raise places.refusal(("format",), f"format {version} is newer than 1; upgrade vemsolve")
+    if isinstance(version, int) and version > FORMAT:
+        cause = f"format {version} is newer than {FORMAT}; upgrade vemsolve"
+        raise places.refusal(("format",), cause)
     manifest = validated(Manifest, content, places)
     name = manifest.id or folder.name
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or name in _RESERVED.split():

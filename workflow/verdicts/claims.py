@@ -12,14 +12,17 @@ from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.load import MAX_BYTES
 from vemsolve.cases.validation import validated
 from vemsolve.cases.values import NonNegative, Section, Text, levels, shown
-from workflow.spec.manifest import Name
+from workflow.spec.manifest import FORMAT, Name
 from workflow.spec.paper import Paper
+from workflow.verdicts.findings import Verdict
 
 FILE = "claims.yaml"
 # The findings of the audits, and of items without a claim, have ids that begin so.
 AUTOMATIC = "audit_"
 
-_VERSION = 1
+# The tests that look at computed solutions.
+MEASURING = ("value", "rate", "printed")
+
 _KINDS = ("value", "rate", "printed", "floor", "relation", "unchecked")
 
 
@@ -56,7 +59,7 @@ class Selection(Section):
     runs: Names = Field([])
 
 
-class Reading(Selection):
+class Readout(Selection):
     take: Take | None = None
 
 
@@ -75,10 +78,10 @@ class Expectation(Section):
         return self
 
 
-class ValueTest(Reading, Expectation):
+class ValueTest(Readout, Expectation):
     called: Text = ""
     sum: bool = False
-    over: Reading | None = None
+    over: Readout | None = None
 
 
 class Regime(Section):
@@ -106,14 +109,70 @@ class RelationTest(Selection, Expectation):
     over: Annotated[Names, Field(min_length=1)]
 
 
-class Unchecked(Reading):
+class Unchecked(Readout):
     because: Sentence
+
+
+class Control(Section):
+    """A wrong solution or problem, on which a claim's test must fail.
+
+    `runs` and `over` replace those of the test, and `held_to` the order k in its limits.
+    """
+
+    called: Sentence
+    runs: Names = Field([])
+    over: Names = Field([])
+    held_to: Level | None = None
+
+    @model_validator(mode="after")
+    def _differs(self) -> Self:
+        if not self.runs and self.held_to is None:
+            raise ValueError("a control needs `runs` or `held_to`")
+        return self
+
+
+class Option(Section):
+    """One answer to an open question: what the paper's numbers are compared with under it."""
+
+    called: Sentence
+    relative: Names = Field([])
+    variables: dict[Name, Name] = Field({})
+    series: dict[Name, Name] = Field({})
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.relative or self.variables or self.series)
+
+
+class Question(Section):
+    """What the paper's text leaves open. The first option is what the tables here show."""
+
+    question: Sentence
+    options: dict[Name, Option] = Field(min_length=2, max_length=4)
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        first, *others = self.options.values()
+        if not first.is_plain or any(option.is_plain for option in others):
+            raise ValueError(
+                "the first option changes nothing, and each other has `relative`, `variables` "
+                "or `series`"
+            )
+        return self
+
+
+class Statement(Section):
+    """A sentence of the summary. It is shown only while these claims have these verdicts."""
+
+    says: Sentence
+    rests_on: dict[str, Annotated[Verdict, Field(strict=False)]] = Field(min_length=1)
 
 
 class Claim(Section):
     item: Name
     also: Names = Field([])
     claim: Sentence
+    otherwise: Text = ""
     published: Text = ""
     key: bool = False
     ours: bool = False
@@ -129,6 +188,12 @@ class Claim(Section):
     unpublished: Text = ""
     given: Names = Field([])
     note: Text = ""
+    readings: Names = Field([])
+    controls: list[Control] = Field([])
+
+    @property
+    def test(self) -> Selection:
+        return getattr(self, self.kind)
 
     @property
     def kind(self) -> str:
@@ -148,11 +213,17 @@ class Claim(Section):
             raise ValueError("`unpublished` and `given` go together")
         if self.unpublished and self.proof:
             raise ValueError("`proof` and `unpublished` exclude each other")
+        if self.controls and self.kind not in MEASURING:
+            raise ValueError(f"only these tests take `controls`: {', '.join(MEASURING)}")
+        if any(control.over for control in self.controls) and not (self.value and self.value.over):
+            raise ValueError("a control has `over` only where its `value` test has")
         return self
 
 
 class Claims(Section):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
+    summary: list[Statement] = Field([], max_length=5)
+    readings: dict[Name, Question] = Field({}, max_length=6)
     floor_margin: Tolerance = Tolerance(
         factor=1.5, because="the paper's meshes differ from ours, and the floor moves with the mesh"
     )
@@ -173,13 +244,23 @@ def read_claims(paper: Paper) -> tuple[Claims, Places]:
         return Claims(), Places(str(path))
     content, places = read_yaml(read_text(path, MAX_BYTES), str(path))
     version = content.get("format") if isinstance(content, dict) else None
-    if isinstance(version, int) and version > _VERSION:
-        cause = f"format {version} is newer than {_VERSION}; upgrade vemsolve"
+    if isinstance(version, int) and version > FORMAT:
+        cause = f"format {version} is newer than {FORMAT}; upgrade vemsolve"
         raise places.refusal(("format",), cause)
     declared = validated(Claims, content or {}, places)
     figures = [name for name, item in paper.items.items() if item.kind == "figure"]
     for name in (name for name in declared.pictures if name not in figures):
         raise places.refusal(("pictures",), str(unknown("figure", name, figures)))
+    for name, question in declared.readings.items():
+        pairs = (pair for option in question.options.values() for pair in option.series.items())
+        for series in (key for pair in pairs for key in pair if key not in paper.manifest.series):
+            with places.at("readings", name):
+                raise unknown("series", series, paper.manifest.series)
+    for index, statement in enumerate(declared.summary):
+        for name in statement.rests_on.keys() - declared.claims.keys():
+            if not name.startswith(AUTOMATIC):
+                with places.at("summary", index):
+                    raise unknown("claim", name, declared.claims)
     for name, claim in declared.claims.items():
         if name.startswith(AUTOMATIC):
             raise places.refusal(("claims", name), f"names that begin with {AUTOMATIC} are taken")
@@ -191,6 +272,8 @@ def read_claims(paper: Paper) -> tuple[Claims, Places]:
 def _check_names(claim: Claim, paper: Paper, declared: Claims) -> None:
     for item in (item for item in (claim.item, *claim.also) if item not in paper.items):
         raise unknown("table or figure", item, paper.items)
+    for name in (name for name in claim.readings if name not in declared.readings):
+        raise unknown("reading", name, declared.readings)
     # Resting only on claims that rest on none rules out circles.
     plain = [name for name, other in declared.claims.items() if not other.given]
     for name in (name for name in claim.given if name not in plain):

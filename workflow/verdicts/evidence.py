@@ -1,9 +1,10 @@
 """What a verdict may rest on: a paper's dataset and its printed values."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -13,7 +14,7 @@ from vemsolve.data import FloatArray
 from workflow.labels import number
 from workflow.spec.items import Item
 from workflow.spec.paper import Paper
-from workflow.verdicts.claims import Regime, Take
+from workflow.verdicts.claims import Option, Regime, Take
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,55 @@ def error_columns(item: Item) -> list[str]:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`paper` is at full size, so a quick `dataset` lacks some of its runs."""
+    """`paper` is at full size, so a quick `dataset` lacks some of its runs.
+
+    Runs and variables are looked up under the options of `reading`. With `levels`, only the
+    coarsest rows show: that many meshes of a study, and a history up to a tenth of its unknowns.
+    `amended` has the value that the printed rates give to each error which they contradict.
+    """
 
     paper: Paper
     dataset: xr.Dataset
+    reading: tuple[Option, ...] = ()
+    levels: int | None = None
+    held_to: float | str = "k"
+    amended: Mapping[Entry, float] = field(default_factory=dict)
+
+    @property
+    def version(self) -> int:
+        return self.paper.manifest.format
+
+    def under(self, reading: tuple[Option, ...]) -> Self:
+        return replace(self, reading=reading)
+
+    def _run(self, run: str) -> str | None:
+        """The run of the dataset that stands for this one."""
+        own = self.paper.runs[run].label
+        if own.level > (self.levels or own.level):
+            return None
+        for option in (option for option in self.reading if own.series in option.series):
+            place = option.series[own.series], own.order, own.level
+            labels = (other.label for other in self.paper.runs.values())
+            return next((x.run for x in labels if (x.series, x.order, x.level) == place), None)
+        return run
+
+    def _variable(self, name: str) -> str:
+        error = name.removesuffix("_floor")
+        for option in self.reading:
+            if error in option.relative:
+                return f"{error}_relative{name.removeprefix(error)}"
+            if name in option.variables:
+                return option.variables[name]
+        return name
 
     def made(self, run: str) -> bool:
-        return run in self.dataset.indexes["run"]
+        return self._run(run) in self.dataset.indexes["run"]
+
+    def norm(self, run: str, name: str) -> float:
+        """What a printed error was divided by: the exact field's norm if it is read as relative."""
+        if not any(name in option.relative for option in self.reading):
+            return 1.0
+        return self.under(()).value(run, name) / (self.value(run, name) or math.nan)
 
     def runs(self, names: Sequence[str]) -> list[str]:
         """The runs that these names of series and runs stand for."""
@@ -75,20 +118,26 @@ class Evidence:
         return list(dict.fromkeys(chosen))
 
     def has(self, name: str) -> bool:
-        return name in self.dataset.variables and self.dataset[name].dtype.kind in "fiu"
+        variable = self.dataset.variables.get(self._variable(name))
+        return variable is not None and variable.dtype.kind in "fiu"
 
     def is_curve(self, name: str) -> bool:
         """Whether a run has many values of it: a history, a line or probes."""
         if not self.has(name):
-            raise unknown("variable", name, filter(self.has, map(str, self.dataset.variables)))
-        return self.dataset.variables[name].ndim > 1
+            known = filter(self.under(()).has, map(str, self.dataset.variables))
+            raise unknown("variable", self._variable(name), known)
+        return self.dataset.variables[self._variable(name)].ndim > 1
 
     def curve(self, run: str, name: str) -> FloatArray:
         """The run's values of a variable; NaN if it has none."""
         if not (self.made(run) and self.has(name)):
             return np.full(1, np.nan)
-        row = self.dataset.indexes["run"].get_loc(run)
-        return np.atleast_1d(self.dataset.variables[name].values[row]).astype(float)
+        row = self.dataset.indexes["run"].get_loc(self._run(run))
+        values = np.atleast_1d(self.dataset.variables[self._variable(name)].values[row])
+        if self.levels and name.startswith("history_"):
+            unknowns = self.dataset.variables["history_unknowns"].values[row]
+            return np.where(unknowns <= np.fmax.reduce(unknowns) / 10, values, np.nan)
+        return values.astype(float)
 
     def value(self, run: str, name: str) -> float:
         return float(self.curve(run, name)[0])
@@ -126,12 +175,17 @@ class Evidence:
     def printed(self, table: Item, run: str, column: str) -> Entry | None:
         """A run that the table lacks is set against its row of the same order and level."""
         own = self.paper.runs[run].label
+        found = []
         for entry in entries(table, column):
             label = self.paper.runs[entry.run].label
             alike = run not in table.runs and (label.order, label.level) == (own.order, own.level)
             if entry.run == run or alike:
-                return entry
-        return None
+                found.append((self.version > 1 and label.mesh != own.mesh, entry))
+        return min(found, key=lambda pair: pair[0])[1] if found else None
+
+    def candidates(self, entry: Entry) -> tuple[float, ...]:
+        """The printed value, and the one that it may be a slip for."""
+        return (entry.value, self.amended[entry]) if entry in self.amended else (entry.value,)
 
     def describe(self, run: str, level: bool = True) -> str:
         """The run as a reader of the tables knows it."""

@@ -1,14 +1,14 @@
 """Printed errors against the least error that any piecewise polynomial has on the mesh."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from workflow.verdicts.claims import AUTOMATIC, Tolerance
+from workflow.verdicts.claims import AUTOMATIC, Option, Tolerance
 from workflow.verdicts.evidence import Entry, Evidence, entries, error_columns
 from workflow.verdicts.findings import Finding, Verdict
-from workflow.verdicts.limits import allowed
+from workflow.verdicts.limits import allowed, extent
 from workflow.verdicts.samples import ratio
-from workflow.verdicts.wording import significant, span, words
+from workflow.verdicts.wording import listed, significant, span, words
 
 FLOOR_BASIS = (
     "The floor is the least error that any piecewise polynomial of the method's degree has on our "
@@ -24,6 +24,7 @@ class Floors:
     published: str
     computed: str
     result: str
+    shortfall: float
 
 
 def compare_with_floors(
@@ -38,7 +39,7 @@ def compare_with_floors(
 
     def shortfall(row: tuple[str, Entry, float]) -> float:
         _, entry, floor = row
-        return ratio(floor, entry.value + entry.unit / 2)
+        return ratio(floor, max(evidence.candidates(entry)) + entry.unit / 2)
 
     beyond = [row for row in known if shortfall(row) > (margin.factor or 1)]
     below = tuple(entry for _, entry, _ in beyond)
@@ -53,25 +54,40 @@ def compare_with_floors(
         )
     else:
         result = f"No value undercuts the floor by more than the margin. At worst {lowest}."
-    return Floors(below, entry.text, f"floor {floor:.2e}", result)
+    return Floors(below, entry.text, f"floor {floor:.2e}", result, shortfall((run, entry, floor)))
 
 
-def audit_floors(evidence: Evidence, margin: Tolerance) -> Iterator[Finding]:
+def audit_floors(
+    evidence: Evidence, margin: Tolerance, readings: Sequence[tuple[Option, ...]] = ((),)
+) -> Iterator[Finding]:
+    """An entry counts only if it lies below the floor under each of the `readings`."""
     for table in evidence.paper.items.values():
         for column in error_columns(table):
             pairs = [(entry.run, entry) for entry in entries(table, column)]
-            floors = compare_with_floors(pairs, margin, evidence)
-            if floors and floors.below:
-                yield Finding(
-                    paper=evidence.paper.id,
-                    id=f"{AUTOMATIC}floor_{table.name}_{column}",
-                    items=(table.name,),
-                    claim=f"The {words(column)}s of {table.label} can be attained.",
-                    published=floors.published,
-                    computed=floors.computed,
-                    verdict=Verdict.IMPOSSIBLE,
-                    result=floors.result,
-                    basis=f"{FLOOR_BASIS} {allowed(margin)}",
-                    key=True,
-                    entries=frozenset((entry.run, column) for entry in floors.below),
-                )
+            found = [compare_with_floors(pairs, margin, evidence.under(one)) for one in readings]
+            below = set.intersection(*(set(floors.below if floors else ()) for floors in found))
+            if not below:
+                continue
+            # The reading that is kindest to the paper is the one to quote.
+            floors, reading = min(
+                ((one, reading) for one, reading in zip(found, readings, strict=True) if one),
+                key=lambda pair: (len(pair[0].below), pair[0].shortfall, len(pair[1])),
+            )
+            kindest = listed(option.called for option in reading) if reading else ""
+            what = f"{words(column)}s of {table.label}"
+            yield Finding(
+                paper=evidence.paper.id,
+                id=f"{AUTOMATIC}floor_{table.name}_{column}",
+                items=(table.name,),
+                claim=f"The {what} can be attained.",
+                otherwise=f"The {what} are smaller than the method's polynomials allow.",
+                published=floors.published,
+                computed=floors.computed,
+                verdict=Verdict.IMPOSSIBLE,
+                result=floors.result + f" This is with {kindest}, the kindest reading." * bool(reading),
+                basis=f"{FLOOR_BASIS} {allowed(margin)}",
+                key=True,
+                entries=frozenset((entry.run, column) for entry in below),
+                tolerance=extent(margin),
+                reading="every declared reading" * (len(readings) > 1),
+            )

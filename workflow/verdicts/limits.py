@@ -17,6 +17,10 @@ def _written(level: float | str) -> str:
     return level if isinstance(level, str) else stated(level)
 
 
+def _at_order(level: float | str, order: float) -> float:
+    return order + float(level[1:].replace(" ", "") or 0) if isinstance(level, str) else level
+
+
 def expected(expectation: Expectation) -> str:
     near, low, high = expectation.near, expectation.at_least, expectation.at_most
     if near is not None:
@@ -24,6 +28,13 @@ def expected(expectation: Expectation) -> str:
     if low is not None and high is not None:
         return f"between {_written(low)} and {_written(high)}"
     return f"at least {_written(low)}" if low is not None else f"at most {_written(high or 0)}"
+
+
+def extent(tolerance: Tolerance) -> str:
+    """The tolerance as a table shows it."""
+    if tolerance.factor is not None:
+        return f"factor {stated(tolerance.factor)}"
+    return f"±{stated(tolerance.absolute)}" if tolerance.absolute else "sharp"
 
 
 def allowed(tolerance: Tolerance) -> str:
@@ -45,11 +56,8 @@ class Comparison:
     evidence: Evidence
 
     def _level(self, level: float | str | None, sample: Sample) -> float | None:
-        if not isinstance(level, str):
-            return level
-        return self.evidence.paper.runs[sample.run].label.order + float(
-            level[1:].replace(" ", "") or 0
-        )
+        order = self.evidence.paper.runs[sample.run].label.order
+        return None if level is None else _at_order(level, _at_order(self.evidence.held_to, order))
 
     def _targets(self, sample: Sample) -> tuple[float | None, float | None]:
         wanted = self.expectation
@@ -77,6 +85,10 @@ class Comparison:
     @property
     def misses(self) -> list[Sample]:
         return [sample for sample in self.samples if self._excess(sample, sample.value) > 0]
+
+    @property
+    def misfit(self) -> float:
+        return max(self._excess(sample, sample.value) for sample in self.samples)
 
     @property
     def gap(self) -> str:

@@ -1,7 +1,7 @@
 """The audit of printed rates against the printed errors beside them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,6 +15,7 @@ Interval = tuple[float, float]
 
 # A rate that is off by less than this is reported, but makes no headline.
 _SLIGHT = 0.05
+ROUNDING = "rounding of the printed digits"
 _ALLOWANCE = (
     "Errors and mesh sizes are allowed their rounding, and a rate one unit of its last digit."
 )
@@ -27,7 +28,7 @@ def _log_ratio(above: Entry, below: Entry) -> Interval:
 
 
 @dataclass(frozen=True)
-class _Rate:
+class Rate:
     """A printed rate with the two errors that it stands between."""
 
     printed: Entry
@@ -37,6 +38,11 @@ class _Rate:
     @property
     def fall(self) -> float:
         return math.log(self.coarse.value / self.fine.value)
+
+    def implied(self, entry: Entry, other: float, size: float) -> float:
+        """The value of one of its errors, if the rate is right and the other error is `other`."""
+        exponent = self.printed.value * size * (1 if entry == self.coarse else -1)
+        return other * math.exp(min(exponent, 700))
 
     def fits(self, steps: Interval) -> bool:
         """Whether the errors give this rate for some log(coarse h / fine h) among `steps`."""
@@ -56,9 +62,9 @@ class _Rate:
 class Step:
     """The rates from one row to the next, and the log of the ratio of h that most of them fit."""
 
-    rates: Sequence[_Rate]
+    rates: Sequence[Rate]
     size: float
-    misfits: Sequence[_Rate]
+    misfits: Sequence[Rate]
     as_printed: bool
 
 
@@ -76,7 +82,7 @@ def _sizes(table: Item, runs: tuple[str, str], evidence: Evidence) -> list[Entry
     return sizes
 
 
-def _step(rates: list[_Rate], coarse: Entry, fine: Entry, trusted: bool) -> Step:
+def _step(rates: list[Rate], coarse: Entry, fine: Entry, trusted: bool) -> Step:
     """Rates may rest on true mesh sizes that are not printed. Then they agree with each other.
 
     Where the printed h is `trusted`, it counts as one more rate and wins a tie.
@@ -97,7 +103,7 @@ def table_steps(table: Item, evidence: Evidence) -> list[Step]:
     return [_step(*row, trusted=2 * sum(fits) > len(fits)) for row in rows]
 
 
-def _rows(table: Item, evidence: Evidence) -> Iterator[tuple[list[_Rate], Entry, Entry]]:
+def _rows(table: Item, evidence: Evidence) -> Iterator[tuple[list[Rate], Entry, Entry]]:
     """The rates from each row to the next, with the two mesh sizes."""
     columns = {
         name: {entry.run: entry for entry in entries(table, name) if math.isfinite(entry.value)}
@@ -108,7 +114,7 @@ def _rows(table: Item, evidence: Evidence) -> Iterator[tuple[list[_Rate], Entry,
     for coarse, fine in pairwise(labels) if table.printed else ():
         runs = coarse.run, fine.run
         rates = [
-            _Rate(columns[f"{name}_rate"][fine.run], *(columns[name][run] for run in runs))
+            Rate(columns[f"{name}_rate"][fine.run], *(columns[name][run] for run in runs))
             for name in error_columns(table)
             if fine.run in columns[f"{name}_rate"]
             and all(run in columns[name] and columns[name][run].value > 0 for run in runs)
@@ -119,7 +125,8 @@ def _rows(table: Item, evidence: Evidence) -> Iterator[tuple[list[_Rate], Entry,
             yield rates, sizes[0], sizes[1]
 
 
-def audit_rates(evidence: Evidence) -> Iterator[Finding]:
+def audit_rates(evidence: Evidence, copies: Collection[Entry] = ()) -> Iterator[Finding]:
+    """The rates beside `copies` are spoilt by a slip that is counted already."""
     for table in evidence.paper.items.values():
         steps = table_steps(table, evidence)
         if any(not step.as_printed for step in steps):
@@ -129,7 +136,7 @@ def audit_rates(evidence: Evidence) -> Iterator[Finding]:
                 (step, rate)
                 for step in steps
                 for rate in step.misfits
-                if rate.fine.column == column
+                if rate.fine.column == column and rate.coarse not in copies and rate.fine not in copies
             ]
             if misfits:
                 # A lone column that never fits may rest on other sizes, and nothing can tell.
@@ -137,20 +144,52 @@ def audit_rates(evidence: Evidence) -> Iterator[Finding]:
                 yield _misfits(table, column, misfits, lone, evidence)
 
 
-def _given(step: Step, rate: _Rate) -> str:
+def _given(step: Step, rate: Rate) -> str:
     decimals = round(-math.log10(rate.printed.unit or 1e-3))
     return fixed(rate.fall / step.size, min(max(decimals, 2), 6))
 
 
+def _mistyped(misfits: Sequence[tuple[Step, Rate]]) -> tuple[Entry, float] | None:
+    """The error between two rates that misfit, and the value on which both agree."""
+    if len(misfits) != 2 or misfits[0][1].fine != misfits[1][1].coarse:
+        return None
+    (above, first), (below, second) = misfits
+    forward = first.implied(first.fine, first.coarse.value, above.size)
+    backward = second.implied(first.fine, second.fine.value, below.size)
+    return (first.fine, forward) if math.isclose(forward, backward, rel_tol=0.02) else None
+
+
+def amendments(evidence: Evidence, copies: Collection[Entry]) -> dict[Entry, float]:
+    """What the printed rates make of each copy, and of the errors beside another misfit."""
+    values: dict[Entry, float] = {}
+    steps = [step for table in evidence.paper.items.values() for step in table_steps(table, evidence)]
+    rates = [(step, rate) for step in steps for rate in step.rates]
+    # Down each column from the last sound entry, then up for copies at its head.
+    ends = [(step, rate, rate.fine, rate.coarse) for step, rate in rates]
+    ends += [(step, rate, rate.coarse, rate.fine) for step, rate in reversed(rates)]
+    for step, rate, entry, other in (end for end in ends if end[2] not in values):
+        if entry in copies and (other in values or other not in copies):
+            values[entry] = rate.implied(entry, values.get(other, other.value), step.size)
+        elif rate in step.misfits and step.as_printed and other not in copies:
+            # An entry that its other rate confirms is not in doubt.
+            beside = [r in s.misfits for s, r in rates if entry in (r.coarse, r.fine)]
+            if all(beside):
+                values[entry] = rate.implied(entry, other.value, step.size)
+    return values
+
+
 def _misfits(
-    table: Item, column: str, misfits: list[tuple[Step, _Rate]], lone: bool, evidence: Evidence
+    table: Item, column: str, misfits: list[tuple[Step, Rate]], lone: bool, evidence: Evidence
 ) -> Finding:
     cases = [
         f"{rate.printed.text} is printed where the errors give {_given(step, rate)} "
         f"({evidence.describe(rate.fine.run)})"
         for step, rate in misfits
     ]
-    verdict, cause = Verdict.IMPOSSIBLE, "A misprint in a rate or an error would explain it."
+    verdict = Verdict.MISPRINT if evidence.version > 1 else Verdict.IMPOSSIBLE
+    cause = "A misprint in a rate or an error would explain it."
+    if entry := _mistyped(misfits):
+        cause = f"One slip explains both: the rates give {entry[1]:.3e} for {entry[0].text}."
     slight = all(
         abs(rate.printed.value - rate.fall / step.size) < _SLIGHT for step, rate in misfits
     )
@@ -167,6 +206,8 @@ def _misfits(
         id=f"{AUTOMATIC}rate_{table.name}_{column}",
         items=(table.name,),
         claim=f"The rates of the {words(column)} in {table.label} follow from its printed errors.",
+        otherwise=f"A rate of the {words(column)} in {table.label} does not fit its errors.",
+        tolerance=ROUNDING,
         published=", ".join(rate.printed.text for _, rate in misfits),
         computed=", ".join(_given(*misfit) for misfit in misfits),
         verdict=verdict,
@@ -186,6 +227,8 @@ def _unprinted_sizes(table: Item, steps: list[Step], evidence: Evidence) -> Find
         id=f"{AUTOMATIC}sizes_{table.name}",
         items=(table.name,),
         claim=f"The rates in {table.label} follow from its printed errors and mesh sizes.",
+        otherwise=f"The rates in {table.label} rest on mesh sizes that are not printed.",
+        tolerance=ROUNDING,
         published="rates against the printed h",
         computed=f"h falls by a factor {ratios}",
         verdict=Verdict.CONSISTENT,

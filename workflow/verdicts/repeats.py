@@ -7,7 +7,7 @@ from itertools import combinations
 from workflow.verdicts.claims import AUTOMATIC
 from workflow.verdicts.evidence import Entry, Evidence, entries, error_columns
 from workflow.verdicts.findings import Finding, Verdict
-from workflow.verdicts.rates import table_steps
+from workflow.verdicts.rates import ROUNDING, table_steps
 from workflow.verdicts.wording import listed, significant, words
 
 # Among a hundred entries chance makes two agree in four digits, but hardly in five, and hardly
@@ -20,6 +20,16 @@ Pair = tuple[Entry, Entry]
 
 
 def audit_repeats(evidence: Evidence) -> Iterator[Finding]:
+    for pairs, contradicted in _repeats(evidence):
+        yield _finding(pairs, contradicted, evidence)
+
+
+def copied_entries(evidence: Evidence) -> set[Entry]:
+    """The repeated entries that the rates beside them expose as slips."""
+    return {copy for pairs, exposed in _repeats(evidence) if exposed for _, copy in pairs}
+
+
+def _repeats(evidence: Evidence) -> Iterator[tuple[list[Pair], bool]]:
     tables = evidence.paper.items.values()
     by_value: dict[float, list[Entry]] = {}
     for entry in (e for t in tables for column in error_columns(t) for e in entries(t, column)):
@@ -42,7 +52,7 @@ def audit_repeats(evidence: Evidence) -> Iterator[Finding]:
         if len(pairs) > 1 or min(entry.digits for entry in pairs[0]) >= _DIGITS_ONCE:
             first, second = (sum(pair[side] in contradicted for pair in pairs) for side in (0, 1))
             ordered = [(b, a) for a, b in pairs] if first > second else pairs
-            yield _finding(ordered, first + second > 0, evidence)
+            yield ordered, first + second > 0
 
 
 def _finding(pairs: list[Pair], contradicted: bool, evidence: Evidence) -> Finding:
@@ -52,6 +62,17 @@ def _finding(pairs: list[Pair], contradicted: bool, evidence: Evidence) -> Findi
     where = evidence.describe(copy.run)
     rows = f"({where})" if len(pairs) == 1 else f"(from {where} on)"
     own = [evidence.value(entry.run, entry.column) for entry in pairs[0]]
+    computed = "" if any(map(math.isnan, own)) else " against ".join(map(significant, own[::-1]))
+    verdict = Verdict.IMPOSSIBLE if contradicted else Verdict.NOT_REPRODUCED
+    result = (
+        f"{values} {rows} {'repeats' if len(pairs) == 1 else 'repeat'} the "
+        f"{words(source.column)} of {items[source.table].label}, digit for digit."
+    )
+    if contradicted and evidence.version > 1:
+        verdict = Verdict.MISPRINT
+        if meant := [evidence.amended[entry] for _, entry in pairs if entry in evidence.amended]:
+            computed = listed(f"{value:.3e}" for value in meant)
+            result += f" The printed rates give {computed} instead."
     if contradicted:
         basis = "The rate printed beside it does not fit, which suggests a slip in copying."
     else:
@@ -64,14 +85,11 @@ def _finding(pairs: list[Pair], contradicted: bool, evidence: Evidence) -> Findi
         items=(copy.table,),
         claim=f"The {words(copy.column)}s of {items[copy.table].label} are printed correctly.",
         published=values,
-        computed=""
-        if any(map(math.isnan, own))
-        else f"{significant(own[1])} against {significant(own[0])}",
-        verdict=Verdict.IMPOSSIBLE if contradicted else Verdict.NOT_REPRODUCED,
-        result=(
-            f"{values} {rows} {'repeats' if len(pairs) == 1 else 'repeat'} the "
-            f"{words(source.column)} of {items[source.table].label}, digit for digit."
-        ),
+        otherwise=f"{items[copy.table].label} repeats other entries among its {words(copy.column)}s.",
+        computed=computed,
+        verdict=verdict,
+        result=result,
+        tolerance=ROUNDING,
         basis=basis,
         key=True,
         entries=frozenset((entry.run, entry.column) for _, entry in pairs),

@@ -12,7 +12,7 @@ from workflow.spec.items import Item
 from workflow.spec.manifest import TableSpec
 from workflow.verdicts.claims import (
     RateTest,
-    Reading,
+    Readout,
     RelationTest,
     Selection,
     TableTest,
@@ -61,15 +61,15 @@ def _paired(first: Sequence[str], second: Sequence[str], what: str) -> list[tupl
 
 def value_samples(test: ValueTest, item: Item, evidence: Evidence) -> Iterator[Sample]:
     names, runs = chosen(test, item, evidence)
-    over = test.over or Reading()
+    over = test.over or Readout()
     over_names, over_runs = over.of or names, evidence.runs(over.runs) or runs
     if test.sum:
         groups = [(names, over_names)]
     else:
         groups = [([a], [b]) for a, b in _paired(names, over_names, "variables")]
 
-    def total(run: str, group: list[str], reading: Reading) -> FloatArray:
-        take = reading.take or (test.take if evidence.is_curve(group[0]) else None)
+    def total(run: str, group: list[str], readout: Readout) -> FloatArray:
+        take = readout.take or (test.take if evidence.is_curve(group[0]) else None)
         return np.sum([evidence.read(run, name, take) for name in group], axis=0)
 
     for upper, lower in groups:
@@ -92,9 +92,9 @@ def value_samples(test: ValueTest, item: Item, evidence: Evidence) -> Iterator[S
                 yield from (Sample(what, run, value, counted=counted) for value in values.tolist())
 
 
-def _named(group: list[str], reading: Reading) -> str:
+def _named(group: list[str], readout: Readout) -> str:
     if len(group) == 1:
-        return _TAKES[reading.take].format("number of " * (group[0] in COUNTS) + words(group[0]))
+        return _TAKES[readout.take].format("number of " * (group[0] in COUNTS) + words(group[0]))
     parts = [words(name).split() for name in group]
     shared = [word for word in parts[0] if all(word in other for other in parts)]
     return f"total {' '.join(shared)}" if shared else f"sum of {listed(map(words, group))}"
@@ -148,16 +148,19 @@ def printed_entries(test: TableTest, item: Item, evidence: Evidence) -> list[tup
 def relation_samples(
     test: RelationTest, item: Item, evidence: Evidence
 ) -> tuple[list[Sample], list[Sample]]:
-    """The ratios of the printed entries, and those of the computed values."""
+    """The ratios of the printed entries, made absolute, and those of the computed values."""
     names, runs = chosen(test, item, evidence)
+    absolute = evidence.under(tuple(one for one in evidence.reading if not one.relative))
     printed, computed = [], []
     for upper, lower in _paired(names, test.over, "variables"):
         what = test.called or f"ratio of {words(upper)} to {words(lower)}"
         above, below = (_printed_column(name, item, evidence) for name in (upper, lower))
         for run in (run for run in runs if run in above and run in below):
-            printed.append(Sample(what, run, ratio(above[run], below[run])))
+            norms = ratio(evidence.norm(run, upper), evidence.norm(run, lower))
+            if evidence.made(run) or not (evidence.reading or evidence.levels):
+                printed.append(Sample(what, run, norms * ratio(above[run], below[run])))
             if evidence.made(run):
-                own = ratio(evidence.value(run, upper), evidence.value(run, lower))
+                own = ratio(absolute.value(run, upper), absolute.value(run, lower))
                 computed.append(Sample(what, run, own))
     return printed, computed
 

@@ -34,7 +34,8 @@ from workflow.verdicts.wording import COUNTS, amount, listed, sentence, span, wo
 class Outcome:
     """`held` is None if nothing could be tested, and `proof` says why a miss is impossible.
 
-    `entries` are the printed values that the test compared.
+    `entries` are the printed values that the test compared. `seen` is the range of what was held
+    against the limits, and `misfit` how far the worst of it lies outside them.
     """
 
     held: bool | None
@@ -43,6 +44,8 @@ class Outcome:
     result: str
     proof: str = ""
     entries: tuple[Entry, ...] = ()
+    seen: str = ""
+    misfit: float = 0.0
 
 
 def try_claim(claim: Claim, evidence: Evidence) -> Outcome:
@@ -69,7 +72,12 @@ def _held(
     if comparison.gap:
         return Outcome(None, expected(expectation), "", comparison.gap)
     return Outcome(
-        not comparison.misses, expected(expectation), comparison.range, comparison.statement
+        not comparison.misses,
+        expected(expectation),
+        comparison.range,
+        comparison.statement,
+        seen=comparison.range,
+        misfit=comparison.misfit,
     )
 
 
@@ -79,16 +87,21 @@ def _printed(test: PrintedTest, tolerance: Tolerance, item: Item, evidence: Evid
     if test.enclosed:
         pairs, tested = _nearest_in_range(pairs, computed)
     relative = tolerance.factor is not None
+    # A slip in an entry is the audits' finding, and must not count against the paper again.
+    meant = [
+        min(evidence.candidates(entry), key=lambda value: abs(value - own))
+        for (_, entry), own in zip(pairs, tested, strict=True)
+    ]
     samples = [
-        Sample(f"ratio of computed to printed {words(entry.column)}", run, ratio(own, entry.value))
+        Sample(f"ratio of computed to printed {words(entry.column)}", run, ratio(own, value))
         if relative
         else Sample(
             f"difference of computed and printed {words(entry.column)}",
             run,
-            own - entry.value,
+            own - value,
             counted=entry.column in COUNTS,
         )
-        for (run, entry), own in zip(pairs, tested, strict=True)
+        for (run, entry), own, value in zip(pairs, tested, meant, strict=True)
     ]
     outcome = _held(samples, Expectation(near=float(relative)), tolerance, evidence)
     if outcome.held is None:
@@ -105,9 +118,14 @@ def _printed(test: PrintedTest, tolerance: Tolerance, item: Item, evidence: Evid
         result = f"{inside} of {len(samples)} printed values lie in the range that the runs span."
     elif misses:
         result += f" {len(misses)} of {len(samples)} lie outside the tolerance."
+    if slips := [e.text for (_, e), value in zip(pairs, meant, strict=True) if value != e.value]:
+        result += f" For {listed(slips)} the value that the printed rates give is used."
     own = span(*(amount(entries[0].column, pick(computed)) for pick in (min, max)))
     published = span(entries[0].text, entries[-1].text)
-    return Outcome(outcome.held, published, own, result, entries=tuple(entries))
+    seen = f"{outcome.seen} times printed" if relative else f"{outcome.seen} from printed"
+    return replace(
+        outcome, published=published, computed=own, result=result, entries=tuple(entries), seen=seen
+    )
 
 
 def _nearest_in_range(
@@ -141,7 +159,8 @@ def _floor(test: TableTest, margin: Tolerance, item: Item, evidence: Evidence) -
     floors = compare_with_floors(printed_entries(test, item, evidence), margin, evidence)
     if floors is None:
         return Outcome(None, "", "", "No run that was made has a floor for these values.")
-    return Outcome(not floors.below, floors.published, floors.computed, floors.result, FLOOR_BASIS)
+    texts = floors.published, floors.computed, floors.result
+    return Outcome(not floors.below, *texts, FLOOR_BASIS, seen=floors.computed)
 
 
 def _unchecked(test: Unchecked, item: Item, evidence: Evidence) -> Outcome:

@@ -10,6 +10,7 @@ COUNTS = frozenset({"cells", "edges", "vertices", "unknowns", "iterations", "ste
 _NAMES = {
     "h_max": "largest diameter",
     "history_estimate": "estimator",
+    "inf_sup": "inf-sup constant",
     "history_min_peclet": "Péclet number",
     "history_min_karlovitz": "Karlovitz number",
 }
@@ -18,6 +19,8 @@ _LARGEST_FIXED = 1e6
 
 def words(name: str) -> str:
     """A variable of errors.nc in words: "pressure L² error" for pressure_l2."""
+    if is_error(name.removesuffix("_relative")) and not is_error(name):
+        return f"relative {words(name.removesuffix('_relative'))}"
     if is_error(name):
         return f"{error_words(name)} error"
     return _NAMES.get(name, name.removeprefix("history_").removeprefix("line_").replace("_", " "))
