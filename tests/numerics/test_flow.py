@@ -32,11 +32,12 @@ def test_the_driven_cavity_matches_ghia():
 
 
 def test_the_cavity_converges_when_convection_dominates():
-    """At Re = 1000 Ghia's least u on the centre line is −0.383, at y = 0.172."""
-    heights = np.linspace(0, 1, 101)
-    u = cavity(1e-3).solve(meshgen.squares(24), 2)["velocity"](0.5, heights)[0]
-    assert u.min() == pytest.approx(-0.383, abs=0.06)
-    assert heights[u.argmin()] == pytest.approx(0.172, abs=0.03)
+    """Re = 1000, against the spectral solution of Botella and Peyret (1998)."""
+    along = np.linspace(0, 1, 401)
+    velocity = cavity(1e-3).solve(meshgen.squares(24), 2)["velocity"]
+    u, v = velocity(0.5, along)[0], velocity(along, 0.5)[1]
+    assert [u.min(), v.max(), v.min()] == pytest.approx([-0.38857, 0.37694, -0.52708], rel=0.015)
+    assert along[u.argmin()] == pytest.approx(0.1717, abs=0.005)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])

@@ -80,7 +80,7 @@ def test_the_page_is_complete_and_needs_nothing_else(script):
     assert [picture.size for picture in pictures] == [(1400, 350)] * 2
     assert len(page.values("alt")) == 2
     assert "math" in dict(page.tags)
-    assert ",".join(rows[0]) == "paper,id,item,claim,published,computed,verdict,reason"
+    assert ",".join(rows[0]) == "paper,id,item,claim,published,computed,verdict,reason,reading,tolerance"
     assert {f"claim-poisson-{row['id']}" for row in rows} == {i for i in ids if "claim-" in i}
     assert {f"item-poisson-{name}" for name in ("table1", "table1_convergence", "figure1")} < {*ids}
     for text in (
