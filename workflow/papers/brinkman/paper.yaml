@@ -1,4 +1,4 @@
-format: 1
+format: 2
 title: Virtual element discretization of optimal control problem governed by Brinkman equations
 authors: [Yanwei Li]
 citation: "Engineering 15 (2023), 114–133, doi:10.4236/eng.2023.152010"
@@ -18,7 +18,8 @@ choices:
     0.1 sin 2πx sin 2πy in both directions, and the Lloyd meshes are relaxed Voronoi meshes.
   norms: >-
     Velocity errors are those of the polynomial projections, with the dofi-dofi stabilisation. The
-    V-norm is taken with the square root that its printed definition lacks.
+    V-norm is taken with the square root that its printed definition lacks. The tables hold absolute
+    errors; the paper does not say whether its own are absolute or relative.
   adjoint: The adjoint pressure is φ, as in the paper's text; its Table 2 calls it ψ.
   control: >-
     The control is not discretised: it is the projected adjoint velocity, clipped to the bounds at
@@ -29,12 +30,33 @@ series:
     title: Distorted square mesh
     case: cases/example5_1.yaml
     h: &h [1/10, 1/20, 1/30, 1/40]
+    measures: &stability
+      inf_sup: {take: constant, of: inf_sup, levels: 3}
   lloyd:
     title: Lloyd mesh
     case: cases/example5_1.yaml
     mesh: {family: voronoi, seed: 0}
     study: {cells: [100, 400, 900, 1600]}
     h: *h
+    measures: *stability
+
+  # Controls: wrong problems, on which the tests in claims.yaml must fail.
+  sliding:
+    case: cases/example5_1.yaml
+    study: {size: [10, 20]}
+    h: [1/10, 1/20]
+    set:
+      boundary: [{where: top, velocity: &lid ["0.04*x*(1 - x)", 0], adjoint_velocity: *lid}]
+  unbounded:
+    case: cases/example5_1.yaml
+    study: {size: [10]}
+    set: {parameters: {lower: null, upper: null}}
+  strip:
+    case: cases/example5_1.yaml
+    mesh: {family: voronoi, seed: 0, domain: "POLYGON ((0 0, 1 0, 1 0.1, 0 0.1, 0 0))"}
+    study: {cells: [100]}
+    measures: *stability
+  equal_order: {case: cases/equal_order.yaml}
 
 tables:
   table1:

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 title: Adaptive virtual element method for convection dominated diffusion equations
 authors: [Qiming Wang, Zhaojie Zhou]
 
@@ -28,7 +28,7 @@ choices:
     The text of Example 4.4 refers to a picture for its data. The classic data are used: the
     value 1 on the bottom and on the left side up to height 0.2, the value 0 elsewhere, no load
     and no reaction. Cells smaller than 0.001 are not refined. No number of steps is printed, so
-    a run goes on to the budget.
+    a run goes on to 40,000 unknowns.
 
 series:
   interior:
@@ -85,6 +85,32 @@ series:
     title: Distorted hexagons
   skew_squares: {<<: *skew, title: Squares, mesh: {family: squares, size: 8}}
 
+  interior_diffusive:
+    <<: *interior
+    title: ε = 10⁻²
+    set: {parameters: {diffusion: 1.0e-2}, adapt: {steps: 40, max_unknowns: 10000}}
+
+  # Controls: wrong solutions and problems, on which the tests in claims.yaml must fail.
+  interior_zero: {<<: *interior, set: &zero {source: {solution: 0}, adapt: {steps: 0}}}
+  circle_zero: {<<: *circle, set: *zero}
+  boundary_zero: {<<: *boundary, set: *zero}
+  wrong_load:
+    <<: *interior
+    set: &wrong_load
+      parameters: {diffusion: 1}
+      source: {solution: 1}
+      adapt: {fraction: 0.9, max_unknowns: 2000}
+  wrong_load_balanced:
+    <<: *interior
+    set: {<<: *wrong_load, adapt: {estimator: balanced, fraction: 0.9, max_unknowns: 2000}}
+  skew_uniform: {<<: *skew, mesh: &squares {family: squares, size: 8}, set: *uniform}
+  skew_unrefined: {<<: *skew, mesh: *squares, set: {adapt: {min_size: 0.1}}}
+  skew_mild:
+    <<: *skew
+    mesh: *squares
+    set: {parameters: {diffusion: 0.02}, adapt: {estimator: uniform, steps: 3}}
+  skew_diffusive: {<<: *skew, mesh: *squares, set: {parameters: {diffusion: 0.2}, adapt: {steps: 0}}}
+
 figures:
   figure4_1:
     caption: >-
@@ -97,7 +123,8 @@ figures:
   figure4_2:
     caption: >-
       Example 4.1 with ε = 10⁻¹⁰ and μ = 0.4: the adapted Voronoi mesh, the solution computed on
-      it, and the exact solution.
+      it, and the exact solution. The paper shows step 25, which lies just beyond the default budget
+      of unknowns; the mesh says at which step this run stopped.
     panels:
       - {show: adapted-mesh, run: interior, title: Adapted mesh}
       - {show: surface, run: interior, field: solution, title: Computed solution}
@@ -123,13 +150,16 @@ figures:
   figure4_5:
     caption: >-
       Example 4.2 with ε = 10⁻⁶ and μ = 0.6: the adapted square mesh, and the history of error,
-      estimator and effectivity.
+      estimator and effectivity. The paper shows step 40, far beyond the budget of unknowns.
     panels:
       - {show: adapted-mesh, run: circle, title: Adapted mesh}
       - {show: history, run: circle, slope: -3/4, title: History}
     choices: *adaptive
   figure4_6:
-    caption: "Example 4.3 with ε = 10⁻⁴ and μ = 0.3: the adapted meshes."
+    caption: >-
+      Example 4.3 with ε = 10⁻⁴ and μ = 0.3: the adapted meshes. The paper shows steps 41 and 42,
+      which lie just beyond the default budget of unknowns; each mesh says at which step its run
+      stopped.
     panels:
       - {show: adapted-mesh, run: boundary, title: Distorted squares}
       - {show: adapted-mesh, run: boundary_voronoi, title: Voronoi cells}

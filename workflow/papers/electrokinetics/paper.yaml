@@ -1,4 +1,4 @@
-format: 1
+format: 2
 title: >-
   A higher order pressure-stabilized virtual element formulation for the
   Stokes-Poisson-Boltzmann equations
@@ -24,6 +24,9 @@ choices:
   h: >-
     The row h = 1/N is computed with n = 2N cells a side, because the printed errors of the
     potential are smaller than N × N cells allow. Rates use the nominal h.
+  iteration: >-
+    The counts here are those of the map (4.34), which solves the potential's nonlinear equation in
+    each pass. The report sets those of an iteration that lags κ(ψ) beside them.
   meshes: The paper's meshes are not published. These are built from its description of them.
   trace: >-
     On the L-shaped domain the exact solution is imposed on the two re-entrant sides, where it is
@@ -78,6 +81,20 @@ series:
     <<: *coarse
     title: N cells a side
     study: {order: [1, 2], size: [5, 10, 20]}
+    measures: &stability
+      inf_sup: {take: constant, of: inf_sup}
+      tau_over_bound: {take: constant, of: tau_over_bound}
+
+  # The fixed point with κ(ψ) from the pass before.
+  hexagons_lagged:
+    <<: &lagged {<<: *coarse, title: Lagged κ(ψ), set: {method: {iteration: lagged}}}
+  nonconvex_lagged: {<<: *lagged, mesh: {family: nonconvex}}
+  composite_lagged: {<<: *lagged, mesh: {family: composite}}
+  lshape_lagged:
+    <<: *lagged
+    case: cases/example2.yaml
+    study: {order: [1, 2], cells: [48, 192, 768]}
+    h: [1/4, 1/8, 1/16]
 
   triangles: {<<: *coarse, title: Triangles, mesh: {family: triangles}, reference: taylor_hood}
   taylor_hood: {<<: *coarse, title: Triangles, mesh: {family: triangles}, solver: taylor-hood}
@@ -130,7 +147,7 @@ series:
       # the Taylor-Hood values on the centre line by less than 0.25 % of their ranges.
       mesh:
         cells: 1500
-        spacing: >-
+        spacing: &graded >-
           min(1, 0.08 + 0.7*min(sqrt((abs(x) - 1)^2 + (abs(y) - 5)^2),
           sqrt((abs(x) - 3)^2 + (abs(y) - 5)^2)), 0.45 + 0.4*(y + 8), 0.6 + max(0, abs(x) - 1))
     solver: taylor-hood
@@ -146,13 +163,63 @@ series:
     set: *strong
     reference: t_strong_taylor_hood
 
+  # Controls: wrong problems, on which the tests in claims.yaml must fail.
+  sliding:
+    case: cases/example1.yaml
+    study: {order: [1, 2], size: [10]}
+    h: [1/5]
+    set: {boundary: [{where: top, velocity: ["0.1*x*(1 - x)", 0], potential: "0.1*x*(1 - x)"}]}
+  charged:
+    <<: &single {case: cases/example1.yaml, study: {size: [10]}, h: [1/5]}
+    set: {parameters: {alpha0: 10}, method: {iteration: lagged}}
+  unstabilized:
+    <<: *single
+    mesh: {family: triangles}
+    set: {method: {tau: 1.0e-6}}
+    measures: *stability
+  overstabilized: {<<: *single, set: {method: {tau: 1}}, measures: *stability}
+  # With the true data, this mesh gives the same verdicts as that of 18,000 cells.
+  pore_no_field:
+    <<: &pore_control
+      <<: *t_shaped
+      quick: {mesh: {cells: 150}}
+      mesh: {cells: 600, spacing: *graded}
+    set: {parameters: {electric_field: [0, 0]}}
+    reference: t_weak_taylor_hood
+  pore_reversed:
+    <<: *pore_control
+    set:
+      parameters: &creeping {density: 0}
+      boundary:
+        - &sides {where: sides, velocity: slip}
+        - &outlet {where: outlet, velocity: outflow, potential: 2}
+        - {where: inlet, velocity: [0, 0.1], potential: 0}
+        - &walls {where: obstacles, velocity: [0, 0]}
+  pore_leaking:
+    <<: *pore_control
+    set:
+      parameters: *creeping
+      boundary:
+        - {where: sides, velocity: outflow}
+        - *outlet
+        - &inlet {where: inlet, velocity: [0, -0.1], potential: 0}
+        - *walls
+  pore_slipping:
+    <<: *pore_control
+    set:
+      parameters: {density: 0, electric_field: [0, 0]}
+      boundary: [*sides, *outlet, *inlet, {where: obstacles, velocity: slip}]
+  pore_unresolved:
+    <<: *pore_control
+    set: {parameters: {density: 0, electric_field: [0, 0], permittivity: 0.001}}
+
 tables:
   table1:
     caption: Example 1. Convergence on distorted hexagons Ω₁.
     series: [hexagons]
     columns: &columns [order, h, velocity_h1, pressure_l2, potential_h1, iterations, cells, h_max]
     printed: printed/table1.csv
-    choices: &manufactured [scheme, stabilization, h, meshes]
+    choices: &manufactured [scheme, stabilization, h, iteration, meshes]
   table2:
     caption: Example 1. Convergence on non-convex cells Ω₂.
     series: [nonconvex]
@@ -170,7 +237,7 @@ tables:
     series: [lshape]
     columns: *columns
     printed: printed/table4.csv
-    choices: [scheme, stabilization, h, meshes, trace]
+    choices: [scheme, stabilization, h, iteration, meshes, trace]
   table5:
     kind: text
     caption: >-
