@@ -55,6 +55,10 @@ def _stacked(rows: Sequence[Mapping[str, Any]], dimensions: tuple[str, ...]) -> 
 def _scalars(label: Label, records: Mapping[str, Record]) -> Iterator[tuple[str, Any]]:
     record, reference = records[label.run], records.get(label.reference)
     yield from ((key, record[key]) for key in ("vertices", "edges", "seed") if key in record)
+    for name, floor in record.get("floors", {}).items():
+        error, relative = (record["errors"].get(name + suffix) for suffix in ("", "_relative"))
+        if error and relative and floor is not None:
+            yield f"{name}_relative_floor", floor * relative / error
     if "history" in record:
         yield "steps", len(record["history"]) - 1
     if reference and label.same_size:

@@ -83,17 +83,20 @@ class Batch:
 def batches(paper: Paper) -> Iterator[Batch]:
     figures = [item.spec for item in paper.items.values() if isinstance(item.spec, FigureSpec)]
     drawn = {panel.run for figure in figures for panel in figure.panels if panel.needs_solution}
-    shared: dict[str, list[Run]] = {}
+    shown = {paper.runs[name].label.series for item in paper.items.values() for name in item.runs}
+    shared: dict[object, list[Run]] = {}
     for name, run in paper.runs.items():
         adaptive = run.case.adapt is not None
         if name in drawn:
             yield Batch("adapted" if adaptive else "solutions", name, (run,))
-        elif adaptive or cells(run.case) > _SHARED_CELLS:
+        elif (adaptive and run.label.series in shown) or cells(run.case) > _SHARED_CELLS:
             yield Batch("runs", name, (run,))
-        else:
+        elif run.label.series in shown:
             shared.setdefault(run.label.series, []).append(run)
-    for series, runs in shared.items():
-        yield Batch("runs", series, tuple(runs))
+        else:  # Only verdicts need it, such as a control, and they need all of its like.
+            shared.setdefault((run.path, run.label.solver, adaptive), []).append(run)
+    for runs in shared.values():
+        yield Batch("runs", runs[0].label.series, tuple(runs))
 
 
 def solve_job(batch: Batch, meshes: dict[str, str], sources: Sources) -> Job:
@@ -104,17 +107,18 @@ def solve_job(batch: Batch, meshes: dict[str, str], sources: Sources) -> Job:
         "case": portable(first.path),
         "plugins": list(dict.fromkeys(file for run in batch.runs for file in run.plugins)),
         "solver": solver,
-        "measures": {
-            name: one.model_dump(exclude_none=True) for name, one in first.measures.items()
-        },
         "runs": {
-            run.label.run: {"overrides": run.overrides, "mesh": meshes[run.label.run]}
+            run.label.run: {
+                "overrides": run.overrides,
+                "mesh": meshes[run.label.run],
+                "measures": {k: m.model_dump(exclude_none=True) for k, m in run.measures.items()},
+            }
             for run in batch.runs
         },
     }
     used = {
         _ADAPTIVITY: case.adapt is not None,
-        _MEASURES: bool(first.measures),
+        _MEASURES: any(run.measures for run in batch.runs),
         _STORAGE: batch.folder != "runs",
     }
     modules = [module for module, needed in used.items() if needed]

@@ -12,7 +12,7 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 
 def report_jobs(plan: Plan) -> dict[str, Jobs]:
-    """By script: each gets a rule of that name, and makes one file or none.
+    """By script: each gets a rule of that name, and makes files or none.
 
     Reading the claims here refuses a faulty one before anything is solved.
     """
@@ -49,7 +49,10 @@ def report_jobs(plan: Plan) -> dict[str, Jobs]:
         final = {name: replace(job, inputs=[], task={"quick": True}) for name, job in final.items()}
     jobs = final | {
         "claims": Job(
-            judged, task, plan.sources.digest("workflow.scripts.claims"), outputs=[claims]
+            judged,
+            task | {"quick": plan.settings.quick},
+            plan.sources.digest("workflow.scripts.claims"),
+            outputs=[claims, *(f"{plan.results}/notes/{paper.id}.tex" for paper in papers)],
         ),
         "page": Job(
             [*judged, *plan.outputs(), *templates],

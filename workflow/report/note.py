@@ -20,6 +20,7 @@ _METHOD = (
     "a wrong solution or problem on which a test must fail. Tables, figures and every reason are in "
     "report.html."
 )
+_QUICK = r"\textbf{This is a quick run on coarse meshes, not the reproduction.}"
 _TITLES = {
     Verdict.IMPOSSIBLE: "What cannot be right",
     Verdict.NOT_REPRODUCED: "What we do not find",
@@ -29,7 +30,7 @@ _TITLES = {
 }
 
 
-def referee_note(assessment: Assessment, warning: str = "") -> str:
+def referee_note(assessment: Assessment, quick: bool = False) -> str:
     """All that the authors should answer, and of the rest only what is key."""
     manifest = assessment.paper.manifest
     theirs = [finding for finding in assessment.findings if not finding.ours]
@@ -39,7 +40,7 @@ def referee_note(assessment: Assessment, warning: str = "") -> str:
         _PREAMBLE,
         rf"{{\Large\bfseries\raggedright Note on ``{escape_latex(manifest.title)}''\par}}",
         escape_latex(source),
-        rf"\textbf{{{escape_latex(warning)}}}" * bool(warning),
+        _QUICK * quick,
         r"\subsection*{In brief}",
         escape_latex(" ".join(in_brief(assessment))),
         escape_latex(f"Verdicts: {listed(counts or ['none'])}. {_METHOD}"),

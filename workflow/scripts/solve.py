@@ -1,4 +1,4 @@
-"""Solve runs of one series. Further outputs after the record are the last and first solutions."""
+"""Solve runs of one case file. Further outputs after the record are the last and first solutions."""
 
 import logging
 from pathlib import Path
@@ -23,7 +23,7 @@ def main(task: Task, outputs: list[Path]) -> None:
         _log.info("run %s", name)
         try:
             case = load_case(task["case"], run["overrides"], task["plugins"])
-            record = _solve(case, read(run["mesh"]), task, outputs[1:])
+            record = _solve(case, read(run["mesh"]), task | run, outputs[1:])
         except (InputError, SolveError) as error:
             error.add_note(f"(run {name} of {task['case']})")
             raise

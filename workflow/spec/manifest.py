@@ -53,16 +53,22 @@ Overrides = dict[str, Any]
 
 
 class Measure(Section):
-    """One number read off a solution, over the cells whose centroids meet `where`."""
+    """One number read off a solution, over the cells whose centroids meet `where`.
 
-    take: Literal["min", "max", "mean", "share", "recirculation", "eddy-area"]
+    It is taken on the first `levels` meshes of a study, or on all.
+    """
+
+    take: Literal["min", "max", "mean", "share", "recirculation", "eddy-area", "constant"]
     of: str | None = None
     where: str | None = None
+    levels: Count | None = None
 
     @model_validator(mode="after")
     def _subject(self) -> Self:
         if (self.take == "share") != (self.of is None):
             raise ValueError("share takes no `of`" if self.of else "`of` is missing")
+        if self.take == "constant" and self.where:
+            raise ValueError("a constant belongs to the whole mesh, and takes no `where`")
         return self
 
 

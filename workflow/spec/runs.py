@@ -82,7 +82,8 @@ def expand(name: str, series: Series, folder: Path, settings: Settings) -> list[
                 h=series.h[level - 1] if series.h else "",
             )
             own, posed = overrides | {"order": order}, replace(case, order=order, mesh=mesh)
-            runs.append(Run(label, path, own, posed, series.measures))
+            taken = {k: m for k, m in series.measures.items() if level <= (m.levels or level)}
+            runs.append(Run(label, path, own, posed, taken))
     return runs
 
 
@@ -106,7 +107,7 @@ def _check(series: Series, case: Case) -> None:
     subjects = ["diameter", *fields, *(f"{name}_{axis}" for name in vectors for axis in "xy")]
     for name, measure in series.measures.items():
         known = vectors if measure.take in ("recirculation", "eddy-area") else subjects
-        if measure.of is not None and measure.of not in known:
+        if measure.take != "constant" and measure.of is not None and measure.of not in known:
             raise unknown(f"subject of the measure {name}:", measure.of, known)
         if measure.where is not None:
             parse_formula(measure.where, case.names)
