@@ -29,6 +29,10 @@ def make_dataset(labels: Sequence[Label], records: Mapping[str, Record]) -> xr.D
         raise InputError(f"the measure {name} has the name of another variable; rename it")
     added |= _stacked([dict(_lines(record)) for record in own], ("run", "point"))
     added |= _stacked([dict(_probes(record)) for record in own], ("run", "probe"))
+    for name in map(str, dataset.variables) if "history_error" in dataset else ():
+        if name.startswith("history_estimate_"):
+            error = dataset["history_error"]
+            added[name.replace("estimate", "effectivity", 1)] = dataset[name] / error.where(error > 0)
     return dataset.assign(added).drop_vars("history_step", errors="ignore")
 
 

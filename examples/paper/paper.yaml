@@ -1,5 +1,5 @@
 # A made-up paper. Its "printed" errors are those of linear finite elements, from scikit-fem.
-format: 1
+format: 2
 id: poisson
 title: Virtual elements of order one on triangles
 
@@ -13,8 +13,14 @@ series:
   triangles:
     case: cases/sine.yaml
     h: [1/4, 1/8, 1/16]
-    measures:
+    measures: &measures
       peak: {take: max, of: solution}
+  # A wrong problem, on which the tests in claims.yaml must fail.
+  overloaded:
+    case: cases/sine.yaml
+    study: {size: [4, 8]}
+    set: {source: {solution: "1.3 * 2*pi^2*sin(pi*x)*sin(pi*y)"}}
+    measures: *measures
 
 tables:
   table1:

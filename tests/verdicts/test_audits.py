@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,13 +11,14 @@ import xarray as xr
 from vemsolve.cases.run import run_case
 from workflow.dataset import make_dataset
 from workflow.spec.paper import BUNDLED, load_paper
+from workflow.verdicts.audits import audit, with_amendments
 from workflow.verdicts.claims import Claims, read_claims
+from workflow.verdicts.controls import needs_control
 from workflow.verdicts.evidence import Evidence
 from workflow.verdicts.findings import Verdict
 from workflow.verdicts.floors import audit_floors
-from workflow.verdicts.rates import audit_rates
+from workflow.verdicts.readings import choose_reading, escapes, every_reading, named
 from workflow.verdicts.recorded import recorded_verdicts
-from workflow.verdicts.repeats import audit_repeats
 from workflow.verdicts.trials import try_claim
 
 NO_RUNS = xr.Dataset(coords={"run": []})
@@ -35,51 +37,71 @@ def solved(name, *names):
 
 
 def audited(paper, dataset=NO_RUNS):
-    evidence = Evidence(paper, dataset)
-    return {f.id: f for f in (*audit_rates(evidence), *audit_repeats(evidence))}
+    slips = audit(with_amendments(Evidence(paper, dataset)), Claims().floor_margin, [()])[1]
+    return {finding.id: finding for finding in slips}
 
 
-def test_the_misprints_of_the_electrokinetics_paper_are_found():
+def test_each_misprint_of_the_electrokinetics_paper_is_found_once():
     found = audited(bundled("electrokinetics"))
+    repeat = "audit_repeat_table2_pressure_l2_table1_pressure_l2"
     assert {name: (f.verdict, f.published, f.computed) for name, f in found.items()} == {
-        "audit_rate_table1_velocity_h1": ("impossible", "2.418", "2.148"),
-        "audit_rate_table2_pressure_l2": (
-            "impossible",
-            "1.106, 1.024, 2.034",
-            "1.104, 1.068, 2.037",
-        ),
+        "audit_rate_table1_velocity_h1": ("misprint", "2.418", "2.148"),
         "audit_rate_table4_velocity_h1": ("consistent", "1.123", "1.129"),
-        "audit_repeat_table2_pressure_l2_table1_pressure_l2": ("impossible", "1.527061e-03", ""),
+        repeat: ("misprint", "1.527061e-03", f"{3.201921e-03 / 2**1.024:.3e}"),
         "audit_sizes_table4": (
             "consistent",
             "rates against the printed h",
             "h falls by a factor 1.94 to 2.15",
         ),
     }
+    assert "1.106 is printed where the errors give 1.104" in found[repeat].reason
 
 
-def test_the_contradictions_of_the_brinkman_paper_are_found():
-    evidence = solved("brinkman", "distorted-10")
-    found = audited(evidence.paper)
-    repeat = found.pop("audit_repeat_table1_pressure_l2_table1_velocity_energy")
+@pytest.mark.parametrize("name", ["brinkman", "electrokinetics"])
+def test_the_slips_in_a_folder_of_format_1_keep_their_verdicts(name):
+    folder = Path(__file__).parents[1] / "release/papers" / name
+    found, recorded = audited(load_paper(folder)), recorded_verdicts(folder)
+    slips = {k: v for k, v in recorded.items() if k.startswith("audit_") and "floor" not in k}
+    assert {key: finding.verdict for key, finding in found.items()} == slips
+
+
+def test_what_is_impossible_in_the_brinkman_paper_is_so_under_every_reading():
+    evidence = solved("brinkman", "distorted-10", "distorted-20")
+    (repeat,) = audited(evidence.paper).values()
     assert repeat.entries == {(f"distorted-{n}", "pressure_l2") for n in (20, 30, 40)}
-    assert list(found) == ["audit_rate_table1_pressure_l2"]
-    floors = audit_floors(evidence, Claims().floor_margin)
-    assert [(f.items, f.published, f.computed) for f in floors] == [
-        (("table1",), "5.30223E-03", "floor 4.40e-02"),
-        (("table2",), "5.24139E-03", "floor 2.20e-02"),
+    assert (repeat.verdict, repeat.computed[:9]) == ("misprint", f"{5.30223e-03 / 2**2.07:.3e}")
+    declared = read_claims(evidence.paper)[0]
+    questions, claims = declared.readings, declared.claims
+    floors = audit_floors(evidence, declared.floor_margin, every_reading(questions.values()))
+    # No linear function on these cells comes closer to p than 4.40e-02, and the norm of p is 10/3.
+    assert [(f.items, f.computed) for f in floors] == [
+        (("table1",), "floor 1.32e-02"),
+        (("table2",), "floor 3.38e-03"),
     ]
-    declared = read_claims(evidence.paper)[0].claims
-    for name in ("adjoint_half", "control_bound"):
-        assert try_claim(declared[name], evidence).held is False
+    assert not escapes(claims["adjoint_half"], questions.values(), evidence)
+    assert try_claim(claims["control_bound"], evidence).held is False
+    assert escapes(claims["control_bound"], questions.values(), evidence)
+    choice = choose_reading(claims["control_errors"], questions, evidence)
+    assert (named(choice.reading), choice.outcome.held) == ("relative control errors", True)
 
 
 def test_the_printed_potential_needs_twice_as_many_cells_a_side():
     evidence = solved("electrokinetics", "hexagons_n-k1-5", "hexagons-k1-10")
     declared = read_claims(evidence.paper)[0]
-    assert try_claim(declared.claims["h_as_cells"], evidence).held is False
+    choice = choose_reading(declared.claims["table1_potential"], declared.readings, evidence)
+    assert [(one.held, one.chosen) for one in choice.attempts] == [(True, True), (False, False)]
     assert try_claim(declared.claims["h_as_diameter"], evidence).held is True
     assert not list(audit_floors(evidence, declared.floor_margin))
+
+
+def test_our_estimator_is_put_to_the_tests_of_the_papers():
+    claims = read_claims(bundled("convection"))[0].claims
+    ours = {name: claim for name, claim in claims.items() if name.startswith("balanced_")}
+    for name, claim in ours.items():
+        theirs = claims[name.removeprefix("balanced_")]
+        assert claim.tolerance == theirs.tolerance
+        assert claim.test.model_dump(exclude={"runs"}) == theirs.test.model_dump(exclude={"runs"})
+    assert {f"balanced_{run}_effectivity" for run in ("interior", "circle", "boundary")} <= {*ours}
 
 
 @pytest.mark.parametrize("name", ["brinkman", "convection", "electrokinetics"])
@@ -90,6 +112,10 @@ def test_each_table_and_figure_has_a_claim_and_each_claim_a_recorded_verdict(nam
     assert numbered <= {claim.item for claim in declared.values() if not claim.ours}
     recorded = recorded_verdicts(paper.folder)
     assert {key for key in recorded if not key.startswith("audit_")} == set(declared)
+    assert all(claim.controls for claim in declared.values() if needs_control(claim))
+    summary = read_claims(paper)[0].summary
+    assert len(summary) == 5
+    assert all(statement.rests_on.items() <= recorded.items() for statement in summary)
 
 
 def invented(random, wobble=0.0, columns=COLUMNS):
@@ -124,6 +150,17 @@ def test_right_tables_are_never_accused_and_one_wrong_rate_always_is(wobble):
         row[column] = f"{float(row[column]) + 0.2:.2f}"
         accused = {entry for f in audited(printing(rows)).values() for entry in f.entries}
         assert accused == {(row["run"], column)}
+
+
+def test_a_mistyped_error_is_one_misprint_with_its_right_value():
+    rows = invented(np.random.default_rng(4))
+    right = float(rows[2]["pressure_l2"])
+    rows[2]["pressure_l2"] = f"{right / 10:.4e}"
+    (finding,) = audited(printing(rows)).values()
+    assert finding.verdict == "misprint"
+    amended = with_amendments(Evidence(printing(rows), NO_RUNS)).amended
+    assert [*amended.values()] == pytest.approx([right], rel=0.01)
+    assert "One slip explains both" in finding.reason
 
 
 def test_a_lone_column_on_unprinted_sizes_is_given_the_benefit_of_the_doubt():

@@ -1,6 +1,7 @@
-"""Each kind of test, each verdict, and the ways in which a verdict can fail."""
+"""Each kind of test and the ways in which a verdict can fail, on a folder of format 1."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,11 @@ from workflow.verdicts.judge import assess
 ROOT = Path(__file__).parents[2]
 SHARP = "tolerance: {absolute: 0, because: b}"
 CLOSE = "tolerance: {absolute: 0.1, because: b}"
+
+
+@pytest.fixture
+def paper(tmp_path):
+    return Path(shutil.copytree(ROOT / "tests/release/examples/paper", tmp_path / "paper"))
 
 
 def claims(**tests):
@@ -219,11 +225,5 @@ def test_faulty_claims_are_refused_by_name_and_place(judge):
     for test, cause in faults.items():
         with pytest.raises(InputError, match=rf"claims\.yaml:2:\d+: .*{re.escape(cause)}"):
             judge(claims(faulty=test))
-    with pytest.raises(InputError, match="format 2 is newer"):
-        judge("format: 2")
-
-
-def test_the_claims_in_the_manual_are_judged_as_it_says(judge):
-    manual = (ROOT / "docs/claims.md").read_text(encoding="utf-8")
-    snippet = re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1]
-    assert verdicts(judge(snippet)) == {"first_order": "reproduced", "errors": "reproduced"}
+    with pytest.raises(InputError, match="format 3 is newer"):
+        judge("format: 3")

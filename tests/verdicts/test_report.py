@@ -21,7 +21,10 @@ from workflow.planning.plan import make_plan
 from workflow.report.formulas import mathml
 from workflow.report.jobs import report_jobs
 from workflow.scripts import table as table_script
+from workflow.spec.paper import BUNDLED, load_paper
+from workflow.verdicts.claims import read_claims
 from workflow.verdicts.findings import Verdict
+from workflow.verdicts.recorded import recorded_verdicts
 
 ROOT = Path(__file__).parents[2]
 MARKUP = "<script>alert(1)</script> & {{ 7 * 7 }}"
@@ -94,6 +97,43 @@ def test_the_page_is_complete_and_needs_nothing_else(script):
     assert "not the reproduction" not in page.text
 
 
+def test_each_verdict_stands_beside_its_own_claim_and_says_what_was_found(paper, edit, script):
+    edit(paper / "claims.yaml", "near: 1}", "near: 2}")
+    edit(paper / "claims.yaml", "at_least: k}", "at_least: k + 1}\n    otherwise: It is slower.")
+    (html,) = script("page", "report.html")
+    shown = re.findall(r'id="claim-poisson-(\w+)".*?chip.*?>(.*?)<.*?"claim">(.*?)<', html, re.S)
+    assert shown == [
+        ("first_order", "not reproduced", "It is slower."),
+        ("errors", "reproduced", "On triangles the method has the errors of linear finite elements."),
+        ("peak", "not reproduced", "We do not find this: “The solution peaks at 1.”"),
+    ]
+    text = Page(html).text
+    for part in ("tolerance: factor 1.02", "reading: absolute errors", "ratio with relative errors"):
+        assert part in text
+    assert re.search(r'class="brief">(.*?)</ol>', html, re.S)[1].count("<li>") == 5
+
+
+def test_a_summary_is_withdrawn_when_a_verdict_behind_it_moves(paper, edit, script):
+    summary = "summary: [{says: All is well., rests_on: {peak: reproduced}}]\nclaims:"
+    edit(paper / "claims.yaml", "claims:", summary)
+    assert "All is well." in script("claims", "claims.csv", "note.tex")[1]
+    edit(paper / "claims.yaml", "near: 1}", "near: 2}")
+    note = script("claims", "claims.csv", "note.tex")[1]
+    assert "All is well." not in note
+    assert "This claim does not hold: “The solution peaks at 1.”" in note
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_note_compiles_and_runs_no_text(paper, edit, script):
+    hostile = r"'\input{lost} % $ ^^5c & ±'"
+    edit(paper / "paper.yaml", "Virtual elements of order one on triangles", hostile)
+    edit(paper / "claims.yaml", "The error in the H¹ seminorm falls at order one.", hostile)
+    edit(paper / "printed/table1.csv", "0.99", "0.90")
+    assert "Misprints" in script("claims", "claims.csv", "note.tex")[1]
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-draftmode", "note.tex"]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+
+
 def test_a_quick_page_says_first_that_it_is_not_the_reproduction(script):
     body = script("page", "report.html", size="quick")[0].partition("<body>")[2]
     assert Page(body).text.strip().startswith("This is not the reproduction.")
@@ -126,15 +166,16 @@ def test_check_names_each_verdict_that_differs_until_it_is_recorded(paper, edit,
     script("check")
     assert "All 3 verdicts" in capsys.readouterr().out
     edit(paper / "printed/table1.csv", "2.175e-01", "2.715e-01")
+    edit(paper / "claims.yaml", "at_least: k", "at_least: 2")
     edit(paper / "claims.yaml", "  peak:", "  height:")
     script("claims", "results/claims.csv")
     with pytest.raises(SystemExit) as stop:
         script("check")
     assert stop.value.code.splitlines()[1:-1] == [
-        "poisson errors: recorded as reproduced, now not reproduced",
+        "poisson first_order: recorded as reproduced, now not reproduced",
         "poisson peak: recorded as reproduced, now gone",
         "poisson height: not recorded, now reproduced",
-        "poisson audit_rate_table1_solution_h1: not recorded, now impossible",
+        "poisson audit_rate_table1_solution_h1: not recorded, now misprint",
     ]
     script("record")
     script("check")
@@ -167,9 +208,9 @@ def test_docs_writes_its_page_and_only_the_scoreboard_of_the_readme(paper, edit,
     script("docs")
     written, page = readme.read_text(), Path("docs/verdicts.md").read_text(encoding="utf-8")
     assert re.fullmatch(
-        r"before\n.*\| poisson \| +3 \|( +0 \|){4}\n\n<!.*>\nafter\n", written, re.S
+        r"before\n.*\| poisson \| +3 \|( +0 \|){5}\n\n<!.*>\nafter\n", written, re.S
     )
-    assert "old" not in written
+    assert "\nold" not in written
     (link,) = re.findall(r"!\[Figure 1\]\((.*)\)", page)
     assert Image.open(Path("docs", link)).size == (900, 225)
     script("docs")
@@ -178,15 +219,21 @@ def test_docs_writes_its_page_and_only_the_scoreboard_of_the_readme(paper, edit,
 
 def test_the_published_verdicts_are_those_on_record():
     page = (ROOT / "docs/verdicts.md").read_text(encoding="utf-8")
-    sections = page.partition("\n## ")[2]
-    published = re.findall(rf"\| ({'|'.join(Verdict)}) \|$", sections, re.MULTILINE)
-    records = (path.read_text() for path in ROOT.glob("workflow/papers/*/verdicts.csv"))
-    recorded = [row["verdict"] for text in records for row in csv.DictReader(io.StringIO(text))]
-    assert sorted(published) == sorted(recorded)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    published = {}
+    for section in page.split("\n## ")[1:]:
+        name, _, brief, *_ = section.split("\n\n")
+        rows = re.findall(rf"^\| (\w+) \|.*\| ({'|'.join(Verdict)}) \|$", section, re.MULTILINE)
+        published[name] = dict(rows)
+        summary = read_claims(load_paper(BUNDLED / name))[0].summary
+        assert brief == " ".join(statement.says for statement in summary)
+        assert brief in readme
+    folders = [path.parent for path in BUNDLED.glob("*/paper.yaml")]
+    assert published == {folder.name: recorded_verdicts(folder) for folder in folders}
     for link in re.findall(r"\]\((.*?)\)", page):
         assert (ROOT / "docs" / link).is_file()
     board = re.search(r"^\| paper .*?\n\n", page, re.DOTALL | re.MULTILINE)[0]
-    assert board in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert board in readme
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

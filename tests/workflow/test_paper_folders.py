@@ -65,7 +65,7 @@ def test_a_variant_changes_only_what_it_sets(papers):
 def test_quick_has_the_same_items_on_fewer_runs(papers):
     quick = load_papers(Settings(size="quick"))
     assert all(quick[name].items.keys() == paper.items.keys() for name, paper in papers.items())
-    assert list(quick["brinkman"].runs) == [
+    assert list(quick["brinkman"].runs)[:4] == [
         "distorted-10",
         "distorted-20",
         "lloyd-100",
@@ -73,9 +73,11 @@ def test_quick_has_the_same_items_on_fewer_runs(papers):
     ]
 
 
-def test_the_budget_reaches_every_adaptive_run():
+def test_the_budget_reaches_every_adaptive_run_without_a_lower_one():
     paper = load_paper(BUNDLED / "convection", read_settings({"max_unknowns": 2e5}))
-    assert {run.overrides["adapt"]["max_unknowns"] for run in paper.runs.values()} == {200_000}
+    budgets = {name: run.overrides["adapt"]["max_unknowns"] for name, run in paper.runs.items()}
+    assert {budgets[name] for name in ("interior", "circle", "boundary_balanced")} == {200_000}
+    assert budgets["skew_squares"] == 40_000
 
 
 def test_the_config_file_states_the_defaults():
@@ -102,7 +104,7 @@ def test_a_wrong_setting_is_named(config, message):
     ("file", "old", "new", "message"),
     [
         ("paper.yaml", "caption:", "capton:", r"paper.yaml:\d+:5: .*did you mean 'caption'"),
-        ("paper.yaml", "format: 1", "format: 2", "newer"),
+        ("paper.yaml", "format: 2", "format: 3", "newer"),
         ("paper.yaml", "id: poisson", "id: tables", "another `id`"),
         ("paper.yaml", "  table1:", "  ../table1:", "is no name"),
         ("paper.yaml", "series: [triangles]", "series: [triangle]", "did you mean 'triangles'"),

@@ -60,7 +60,8 @@ def choose_reading(claim: Claim, questions: Mapping[str, Question], evidence: Ev
     )
     reading, outcome = readings[best], outcomes[best]
     read = evidence.under(reading)
-    finer = sum(label.level > levels and read.made(label.run) for label in labels)
+    compared = {entry.run for entry in outcome.entries} or set(runs)
+    finer = sum(x.level > levels and x.run in compared and read.made(x.run) for x in labels)
     adaptive = all(name.startswith("history_") for name in names)
     if best and not (finer or adaptive):
         doubt = f"With {named(reading)} no finer rows are left to test that choice on."
