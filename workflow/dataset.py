@@ -32,7 +32,9 @@ def make_dataset(labels: Sequence[Label], records: Mapping[str, Record]) -> xr.D
     for name in map(str, dataset.variables) if "history_error" in dataset else ():
         if name.startswith("history_estimate_"):
             error = dataset["history_error"]
-            added[name.replace("estimate", "effectivity", 1)] = dataset[name] / error.where(error > 0)
+            added[name.replace("estimate", "effectivity", 1)] = dataset[name] / error.where(
+                error > 0
+            )
     return dataset.assign(added).drop_vars("history_step", errors="ignore")
 
 

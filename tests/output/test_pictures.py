@@ -16,6 +16,7 @@ from vemsolve.output.sampling import sample
 from vemsolve.output.stream_function import stream_function
 from vemsolve.output.streamlines import weak_eddies
 from vemsolve.output.style import new_figure, plain, save_figure, style
+from vemsolve.output.surface import sliced
 
 RING = "POLYGON ((-2 -2, 2 -2, 2 2, -2 2, -2 -2), (-1 -1, 1 -1, 1 1, -1 1, -1 -1))"
 
@@ -120,3 +121,18 @@ def test_figures_are_byte_stable_even_with_zero_errors_and_odd_titles(tmp_path):
             save_figure(figure, tmp_path / name)
     for suffix in ("pdf", "png"):
         assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+def test_a_wall_is_cut_into_strips_that_cover_it():
+    points = np.random.default_rng(0).random((30, 3))
+    points[1, 2] = points[0, 2]
+    triangles = np.arange(30).reshape(-1, 3)
+
+    def area(facets):
+        return np.linalg.norm(
+            np.cross(*(facets[:, 1:] - facets[:, :1]).swapaxes(0, 1)), axis=1
+        ).sum()
+
+    corners, strips = sliced(points, triangles, 0.1)
+    assert np.ptp(corners[strips, 2], axis=1).max() <= 0.1 + 1e-12
+    assert area(corners[strips]) == pytest.approx(area(points[triangles]))

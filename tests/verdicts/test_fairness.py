@@ -31,7 +31,10 @@ def test_the_example_reproduces_and_each_control_fails(judge):
     assert {name: (f.verdict, len(f.controls)) for name, f in found.items()} == dict.fromkeys(
         ["first_order", "errors", "peak"], ("reproduced", 1)
     )
-    assert (found["errors"].reading, found["errors"].tolerance) == ("absolute errors", "factor 1.02")
+    assert (found["errors"].reading, found["errors"].tolerance) == (
+        "absolute errors",
+        "factor 1.02",
+    )
 
 
 def test_relative_errors_are_recognised_and_undercut_no_floor(paper, judge):

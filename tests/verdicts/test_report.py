@@ -83,7 +83,10 @@ def test_the_page_is_complete_and_needs_nothing_else(script):
     assert [picture.size for picture in pictures] == [(1400, 350)] * 2
     assert len(page.values("alt")) == 2
     assert "math" in dict(page.tags)
-    assert ",".join(rows[0]) == "paper,id,item,claim,published,computed,verdict,reason,reading,tolerance"
+    assert (
+        ",".join(rows[0])
+        == "paper,id,item,claim,published,computed,verdict,reason,reading,tolerance"
+    )
     assert {f"claim-poisson-{row['id']}" for row in rows} == {i for i in ids if "claim-" in i}
     assert {f"item-poisson-{name}" for name in ("table1", "table1_convergence", "figure1")} < {*ids}
     for text in (
@@ -104,11 +107,19 @@ def test_each_verdict_stands_beside_its_own_claim_and_says_what_was_found(paper,
     shown = re.findall(r'id="claim-poisson-(\w+)".*?chip.*?>(.*?)<.*?"claim">(.*?)<', html, re.S)
     assert shown == [
         ("first_order", "not reproduced", "It is slower."),
-        ("errors", "reproduced", "On triangles the method has the errors of linear finite elements."),
+        (
+            "errors",
+            "reproduced",
+            "On triangles the method has the errors of linear finite elements.",
+        ),
         ("peak", "not reproduced", "We do not find this: “The solution peaks at 1.”"),
     ]
     text = Page(html).text
-    for part in ("tolerance: factor 1.02", "reading: absolute errors", "ratio with relative errors"):
+    for part in (
+        "tolerance: factor 1.02",
+        "reading: absolute errors",
+        "ratio with relative errors",
+    ):
         assert part in text
     assert re.search(r'class="brief">(.*?)</ol>', html, re.S)[1].count("<li>") == 5
 

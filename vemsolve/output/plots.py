@@ -16,7 +16,7 @@ from vemsolve.data import FloatArray, evaluate
 from vemsolve.errors import InputError
 from vemsolve.output.sampling import Samples, sample
 from vemsolve.output.streamlines import draw_streamlines
-from vemsolve.output.surface import Surface, brightness
+from vemsolve.output.surface import Surface, brightness, sliced, visible
 from vemsolve.spaces.field import AnyField
 
 Limits = tuple[float, float]
@@ -24,6 +24,9 @@ Limits = tuple[float, float]
 _MOST_SLENDER = 8
 _MAP_RESOLUTION = 150
 _SURFACE_RESOLUTION = 90
+_STRIPS = 30
+# Along x, y and the height of a surface; anything finer is below a pixel.
+_GRAINS = (500, 500, 60)
 
 
 def plot(
@@ -173,9 +176,12 @@ def plot_surface(
     start, size = np.append(mesh.vertices.min(axis=0), low), np.ptp(mesh.vertices, axis=0)
     box = np.append(size / size.max(), 0.7)
     size = np.append(size, high - low)
-    points = np.column_stack([samples.points, heights])
+    points = np.column_stack([samples.points, np.where(np.isfinite(heights), heights, np.nan)])
     triangles = samples.triangles[np.isfinite(heights)[samples.triangles].all(axis=1)]
-    colors = colormaps[cmap]((heights - low) / (high - low))[triangles]
+    extent = np.append(size[:2], max(high - low, np.ptp(_range(heights))))
+    triangles = visible(points, triangles, extent / _GRAINS)
+    points, triangles = sliced(points, triangles, extent[2] / _STRIPS)
+    colors = colormaps[cmap]((points[:, 2] - low) / (high - low))[triangles]
     colors[..., :3] *= brightness(((points - start) / size * box)[triangles], view[1])[
         :, None, None
     ]

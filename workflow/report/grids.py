@@ -157,7 +157,10 @@ def _under_readings(
     for option in options:
         read = evidence.under((option,))
         values = [read.value(run, name) for run in runs]
-        changes = (abs(ratio(v, evidence.value(run, name)) - 1) for run, v in zip(runs, values, strict=True))
+        changes = (
+            abs(ratio(v, evidence.value(run, name)) - 1)
+            for run, v in zip(runs, values, strict=True)
+        )
         if not any(change > _NOTICEABLE for change in changes):
             continue
         if name in COUNTS:

@@ -84,7 +84,8 @@ def audit_floors(
                 published=floors.published,
                 computed=floors.computed,
                 verdict=Verdict.IMPOSSIBLE,
-                result=floors.result + f" This is with {kindest}, the kindest reading." * bool(reading),
+                result=floors.result
+                + f" This is with {kindest}, the kindest reading." * bool(reading),
                 basis=f"{FLOOR_BASIS} {allowed(margin)}",
                 key=True,
                 entries=frozenset((entry.run, column) for entry in below),

@@ -136,7 +136,9 @@ def audit_rates(evidence: Evidence, copies: Collection[Entry] = ()) -> Iterator[
                 (step, rate)
                 for step in steps
                 for rate in step.misfits
-                if rate.fine.column == column and rate.coarse not in copies and rate.fine not in copies
+                if rate.fine.column == column
+                and rate.coarse not in copies
+                and rate.fine not in copies
             ]
             if misfits:
                 # A lone column that never fits may rest on other sizes, and nothing can tell.
@@ -162,7 +164,9 @@ def _mistyped(misfits: Sequence[tuple[Step, Rate]]) -> tuple[Entry, float] | Non
 def amendments(evidence: Evidence, copies: Collection[Entry]) -> dict[Entry, float]:
     """What the printed rates make of each copy, and of the errors beside another misfit."""
     values: dict[Entry, float] = {}
-    steps = [step for table in evidence.paper.items.values() for step in table_steps(table, evidence)]
+    steps = [
+        step for table in evidence.paper.items.values() for step in table_steps(table, evidence)
+    ]
     rates = [(step, rate) for step in steps for rate in step.rates]
     # Down each column from the last sound entry, then up for copies at its head.
     ends = [(step, rate, rate.fine, rate.coarse) for step, rate in rates]

@@ -44,7 +44,11 @@ def choose_reading(claim: Claim, questions: Mapping[str, Question], evidence: Ev
     series = {label.series for label in labels}
     # An option for other series says nothing about these.
     offered = (
-        [one for one in questions[name].options.values() if not one.series or series & {*one.series}]
+        [
+            one
+            for one in questions[name].options.values()
+            if not one.series or series & {*one.series}
+        ]
         for name in claim.readings
     )
     readings = list(product(*offered))
@@ -56,7 +60,9 @@ def choose_reading(claim: Claim, questions: Mapping[str, Question], evidence: Ev
     best = min(range(len(readings)), key=lambda index: _rank(coarse[index]))
     attempts = tuple(
         Attempt(named(reading), first.seen or "–", whole.seen or "–", whole.held, index == best)
-        for index, (reading, first, whole) in enumerate(zip(readings, coarse, outcomes, strict=True))
+        for index, (reading, first, whole) in enumerate(
+            zip(readings, coarse, outcomes, strict=True)
+        )
     )
     reading, outcome = readings[best], outcomes[best]
     read = evidence.under(reading)
