@@ -7,7 +7,7 @@ from fractions import Fraction
 from workflow.references import REFERENCES
 
 SOLVERS = {"vem": "VEM"} | {name: one.title for name, one in REFERENCES.items()}
-_NORMS = {"l2": "L²", "h1": "H¹", "energy": "energy", "supg": "SUPG"}
+_NORMS = {"l2": "L²", "h1": "H¹", "h2": "H²", "energy": "energy", "supg": "SUPG"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def number(text: str) -> float:
 
 
 def is_error(name: str) -> bool:
-    return bool(re.fullmatch(r"\w+_(l2|h1|energy|supg)", name))
+    return bool(re.fullmatch(rf"\w+_({'|'.join(_NORMS)})", name))
 
 
 def error_words(name: str) -> str:

@@ -10,9 +10,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from meshgen.arrays import cross
+from vemcommon.errors import unknown
 from vemcommon.expression import Expression
 from vemcommon.expression.parser import parse_formula
 from vemcommon.expression.tree import Node
+from vemsolve.cases.case import Case
+from vemsolve.cases.posing import make_problem
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
 from vemsolve.output.stream_function import StreamFunction, stream_function
@@ -24,15 +27,23 @@ Region = Callable[[FloatArray], Mask]
 
 
 def measure_all(
-    measures: Mapping[str, Mapping[str, str]], solution: Solution, names: Mapping[str, Node]
+    measures: Mapping[str, Mapping[str, str]],
+    solution: Solution,
+    names: Mapping[str, Node],
+    constants: Callable[[], Mapping[str, float]] = dict,
 ) -> dict[str, float | None]:
     """Each of a series' `measures`; None for one over a region that holds no cell."""
     stream = cache(lambda field: stream_function(cast(Field, solution[field])))
+    constants = cache(constants)
     values: dict[str, float | None] = {}
     for name, measure in measures.items():
         take, region = measure["take"], _region(measure.get("where"), names)
         chosen = region(solution.mesh.centroids)
-        if take == "share":
+        if take == "constant":
+            if measure["of"] not in constants():
+                raise unknown(f"constant for the measure {name}:", measure["of"], constants())
+            values[name] = constants()[measure["of"]]
+        elif take == "share":
             values[name] = float(chosen.mean())
         elif not chosen.any():
             values[name] = None
@@ -41,6 +52,13 @@ def measure_all(
         else:
             values[name] = _statistic(take, measure["of"], solution, chosen)
     return values
+
+
+def constants_of(case: Case, solution: Solution) -> Mapping[str, float]:
+    """What the problem's system offers under `constants`, such as an inf-sup constant."""
+    mesh = solution.mesh
+    system = make_problem(case, mesh).on(mesh).discretize(mesh, case.order)
+    return system.constants(solution) if hasattr(system, "constants") else {}
 
 
 def _region(where: str | None, names: Mapping[str, Node]) -> Region:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vemsolve import InputError
-from vemsolve.output.storage import load_dataset
+from vemsolve.output.netcdf import load_dataset
 from workflow.spec.paper import load_paper
 from workflow.verdicts.judge import assess
 
@@ -63,7 +63,7 @@ def test_a_proof_must_hold_under_every_reading_even_if_the_claim_names_none(pape
     test = with_claim(paper, "floor: {}, tolerance: {factor: 1.01, because: b}")
     print_errors(paper, ERRORS / 2)
     assert judge(test)["c"].verdict == "not reproduced"
-    print_errors(paper, ERRORS / 3)
+    print_errors(paper, ERRORS / 5)
     assert judge(test)["c"].verdict == "impossible"
 
 

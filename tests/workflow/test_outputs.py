@@ -59,7 +59,7 @@ def test_the_example_agrees_with_linear_finite_elements(paper, build):
     manual = Path(__file__).parents[2].joinpath("docs/papers.md").read_text(encoding="utf-8")
     names = {}
     exec(manual.partition("```python")[2].partition("```")[0], names)
-    runs = names["runs"]
+    runs = names["runs"].sel(run=[row["run"] for row in rows])
     assert names["error"] == errors[-1]
     assert runs["solution_h1"].values.tolist() == errors
     assert (runs["solution_h1_floor"] <= runs["solution_h1"]).all()

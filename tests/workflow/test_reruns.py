@@ -42,7 +42,10 @@ def changed(plan, module, tmp_path, monkeypatch):
     ("module", "expected"),
     [
         ("vemsolve/output/style.py", lambda key: key[0] == "figure"),
-        ("vemsolve/problems/control/problem.py", lambda key: key[:2] == ("solve", "brinkman")),
+        (
+            "vemsolve/problems/control/problem.py",
+            lambda key: key[:2] == ("solve", "brinkman") and key[2] != "equal_order",
+        ),
         ("vemsolve/drivers/adaptivity.py", lambda key: key[:2] == ("solve", "convection")),
         (
             "meshgen/generators/tessellation/generator.py",

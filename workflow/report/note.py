@@ -15,10 +15,10 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \sloppy
 \begin{document}"""
 _METHOD = (
-    "Every table and figure was computed again with vemsolve. Where the text can be read in several "
-    "ways, a reading is chosen on the coarsest meshes and must predict the finer ones. A control is "
-    "a wrong solution or problem on which a test must fail. Tables, figures and every reason are in "
-    "report.html."
+    "Every table and figure was computed again with vemsolve. Where the text can be read in "
+    "several ways, a reading is chosen on the coarsest meshes and must predict the finer ones. A "
+    "control is a wrong solution or problem on which a test must fail. Tables, figures and every "
+    "reason are in report.html."
 )
 _QUICK = r"\textbf{This is a quick run on coarse meshes, not the reproduction.}"
 _TITLES = {

@@ -44,7 +44,7 @@ def headlines(assessment: Assessment) -> list[Finding]:
 
 
 def in_brief(assessment: Assessment) -> list[str]:
-    """The folder's own summary while every verdict behind it stands, or else one from the counts."""
+    """The folder's own summary while every verdict behind it stands, or one from the counts."""
     verdicts = {finding.id: finding.verdict for finding in assessment.findings}
     written = assessment.declared.summary
     if written and all(statement.rests_on.items() <= verdicts.items() for statement in written):

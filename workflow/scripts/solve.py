@@ -1,6 +1,7 @@
-"""Solve runs of one case file. Further outputs after the record are the last and first solutions."""
+"""Solve runs of a case file. Further outputs after the record are the last and first solutions."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -39,9 +40,10 @@ def _solve(case: Case, mesh: Mesh, task: Task, stored: list[Path]) -> Record:
     measured = {}
     # Each import costs as much as a small solve, so a job makes only those that it needs.
     if task["measures"]:
-        from workflow.observables import measure_all
+        from workflow.observables import constants_of, measure_all
 
-        measured = measure_all(task["measures"], run.solution, case.names)
+        constants = partial(constants_of, case, run.solution)
+        measured = measure_all(task["measures"], run.solution, case.names, constants)
     for solution, path in zip(filter(None, (run.solution, run.first)), stored, strict=False):
         from vemsolve.output.storage import save_solution
 

@@ -102,6 +102,8 @@ def _check(series: Series, case: Case) -> None:
             raise InputError(f"the solver {series.solver} is for {' and '.join(problems)} only")
         if series.measures:
             raise InputError(f"the solver {series.solver} takes no measures")
+    for key in case.sweep:
+        raise InputError(f"a series varies only meshes and orders; give each {key} its own series")
     fields = field_names(case)
     vectors = [name for name in fields if case.fields[name].shape]
     subjects = ["diameter", *fields, *(f"{name}_{axis}" for name in vectors for axis in "xy")]

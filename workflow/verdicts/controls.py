@@ -21,7 +21,7 @@ class Controlled:
 
 def needs_control(claim: Claim) -> bool:
     """Whether the claim is about a solution. A test without `of` looks at errors."""
-    return claim.kind in MEASURING and not (claim.test.of and _OF_THE_MESH >= {*claim.test.of})
+    return claim.kind in MEASURING and not (claim.test.of and {*claim.test.of} <= _OF_THE_MESH)
 
 
 def try_controls(claim: Claim, held: bool | None, evidence: Evidence) -> Controlled:

@@ -143,6 +143,7 @@ def audit_rates(evidence: Evidence, copies: Collection[Entry] = ()) -> Iterator[
             if misfits:
                 # A lone column that never fits may rest on other sizes, and nothing can tell.
                 lone = len(steps) > 1 and all(len(s.rates) == len(s.misfits) == 1 for s in steps)
+                lone &= evidence.version == 1 or not _mistyped(misfits)
                 yield _misfits(table, column, misfits, lone, evidence)
 
 
@@ -175,9 +176,12 @@ def amendments(evidence: Evidence, copies: Collection[Entry]) -> dict[Entry, flo
         if entry in copies and (other in values or other not in copies):
             values[entry] = rate.implied(entry, values.get(other, other.value), step.size)
         elif rate in step.misfits and step.as_printed and other not in copies:
-            # An entry that its other rate confirms is not in doubt.
-            beside = [r in s.misfits for s, r in rates if entry in (r.coarse, r.fine)]
-            if all(beside):
+            # Not if its other rate confirms it, or if both rates of its neighbour object.
+            own, beside = (
+                [r in s.misfits for s, r in rates if one in (r.coarse, r.fine)]
+                for one in (entry, other)
+            )
+            if all(own) and sum(own) >= sum(beside):
                 values[entry] = rate.implied(entry, other.value, step.size)
     return values
 

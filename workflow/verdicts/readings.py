@@ -1,4 +1,4 @@
-"""Readings of what a paper leaves open: one is chosen on the coarsest rows, and predicts the rest."""
+"""Readings of what a paper leaves open. One is chosen on the coarsest rows to predict the rest."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

@@ -85,7 +85,7 @@ def _finding(pairs: list[Pair], contradicted: bool, evidence: Evidence) -> Findi
         items=(copy.table,),
         claim=f"The {words(copy.column)}s of {items[copy.table].label} are printed correctly.",
         published=values,
-        otherwise=f"{items[copy.table].label} repeats other entries among its {words(copy.column)}s.",
+        otherwise=f"A {words(copy.column)} in {items[copy.table].label} repeats another entry.",
         computed=computed,
         verdict=verdict,
         result=result,

@@ -57,6 +57,9 @@ class Brinkman(FlowProblem):
         return BrinkmanSystem(self, self.spaces(mesh, order))
 
     def weak_form(self, u: Arguments, v: Arguments, cell: Cell) -> Local:
+        return self.state_form(u, v, cell)
+
+    def state_form(self, u: Arguments, v: Arguments, cell: Cell) -> Local:
         """The left side of (3.3): A_h(y, w) − b(w, p), and b(y, ψ)."""
         (y, p), (w, psi) = u, v
         coupling = cell.integral(y.div * psi.value - w.div * p.value)

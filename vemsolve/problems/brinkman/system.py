@@ -8,7 +8,14 @@ import numpy as np
 
 from vemsolve.data import FloatArray, is_constant, is_zero
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import Region, Terms, assemble_residual, assemble_vector, extremes
+from vemsolve.forms.assembly import (
+    Region,
+    Terms,
+    assemble_matrix,
+    assemble_residual,
+    assemble_vector,
+    extremes,
+)
 from vemsolve.forms.constraints import Constraints
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
@@ -18,6 +25,8 @@ from vemsolve.problems.incompressible.boundary import FlowBoundary
 from vemsolve.problems.incompressible.gaps import Gaps
 from vemsolve.problems.incompressible.pollution import unresolved, warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
+from vemsolve.problems.incompressible.stability import least_singular_value
+from vemsolve.problems.solution import Solution
 from vemsolve.problems.stretch import Stretch
 from vemsolve.problems.system import System
 from vemsolve.spaces.field import AnyField, Field
@@ -92,6 +101,19 @@ class BrinkmanSystem(System):
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
         self._check_pollution(fields["velocity"], fields["pressure"])
         return {"divergence": divergence(fields["velocity"])}
+
+    def constants(self, solution: Solution) -> dict[str, float]:
+        """`inf_sup` is that of the divergence, between the V-norm and L² (Li's Lemma 3.1)."""
+
+        def pressure(u: Any, v: Any, cell: Cell) -> Local:
+            return cell.integral(u[1].value * v[1].value)
+
+        matrix = assemble_matrix(self.problem.state_form, self.flow_space)
+        # The coupling is skew, so the symmetric part is the V-norm's matrix.
+        gram = (matrix + matrix.T) / 2 + assemble_matrix(pressure, self.flow_space)
+        # In its own norm a saddle point matrix has the least singular value s with s + s² = β².
+        least = least_singular_value(matrix, gram, self.boundary)
+        return {"inf_sup": float(np.sqrt(least + least**2))}
 
     def _check_pollution(self, velocity: Field, pressure: Field) -> None:
         problem, order = self.problem, velocity.space.order

@@ -32,6 +32,7 @@ ESTIMATORS = {
         *("xi_gradient", "xi_reaction"),
         *("psi_streamline", "psi_convection", "psi_reaction", "psi_diffusion"),
     ),
+    "residual": ETA,
 }
 
 

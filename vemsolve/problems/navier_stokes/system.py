@@ -23,6 +23,7 @@ from vemsolve.problems.incompressible.chambers import PartedSpace
 from vemsolve.problems.incompressible.gaps import Gaps
 from vemsolve.problems.incompressible.pollution import REMEDY, warn_of_pollution
 from vemsolve.problems.incompressible.problem import divergence
+from vemsolve.problems.navier_stokes.constants import equal_order_constants
 from vemsolve.problems.navier_stokes.divergence_free import DivergenceFreeFlow
 from vemsolve.problems.navier_stokes.equal_order import EqualOrderFlow
 from vemsolve.problems.navier_stokes.scheme import Scheme
@@ -195,6 +196,16 @@ class FlowSystem(System):
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
         self.check_pollution(fields["velocity"], fields["pressure"], self.drag_in(fields))
         return {"divergence": divergence(fields["velocity"])}
+
+    def constants(self, solution: Solution) -> dict[str, float]:
+        """Those of the stability theorem, for the flow under the solution's other fields."""
+        state, size, velocity = self.state_of(solution), self.flow_space.size, solution["velocity"]
+        if not isinstance(self.flow, EqualOrderFlow):
+            return {}
+        assert state is not None
+        assert isinstance(velocity, Field)
+        matrix = self.equations().jacobian(state).tocsr()[:size, :size]
+        return equal_order_constants(self.flow, self.boundary, matrix, velocity)
 
     def drag_in(self, fields: Mapping[str, Any]) -> Callable[[Cell], Tensor]:
         """The force on the fluid besides its source."""
