@@ -75,7 +75,11 @@ def test_what_is_impossible_in_the_brinkman_paper_is_so_under_every_reading():
     floors = audit_floors(evidence, declared.floor_margin, every_reading(questions.values()))
     # No linear function on these cells comes closer to p than 4.40e-02, and the norm of p is 10/3.
     first, second = floors
-    assert (first.items, first.computed, second.items) == (("table1",), "floor 1.32e-02", ("table2",))
+    assert (first.items, first.computed, second.items) == (
+        ("table1",),
+        "floor 1.32e-02",
+        ("table2",),
+    )
     assert not escapes(claims["adjoint_half"], questions.values(), evidence)
     assert try_claim(claims["control_bound"], evidence).held is False
     assert escapes(claims["control_bound"], questions.values(), evidence)

@@ -58,6 +58,9 @@ def choose_reading(claim: Claim, questions: Mapping[str, Question], evidence: Ev
     levels = min(label.level for label in labels) + (claim.kind == "rate")
     coarse = [try_claim(claim, replace(evidence, reading=one, levels=levels)) for one in readings]
     best = min(range(len(readings)), key=lambda index: _rank(coarse[index]))
+    fits = coarse[best].held
+    # Against a proof no miss is better than another, and the plain one is the easiest to follow.
+    best = 0 if claim.proof and not fits else best
     attempts = tuple(
         Attempt(named(reading), first.seen or "–", whole.seen or "–", whole.held, index == best)
         for index, (reading, first, whole) in enumerate(
@@ -73,10 +76,12 @@ def choose_reading(claim: Claim, questions: Mapping[str, Question], evidence: Ev
         doubt = f"With {named(reading)} no finer rows are left to test that choice on."
         return Choice(reading, replace(outcome, held=None, result=doubt), "", attempts)
     rows = "the steps up to a tenth of the unknowns" if adaptive else "the coarsest rows"
-    fit = "fits" if coarse[best].held else "comes nearest on"
+    if claim.proof and not fits:
+        return Choice(reading, outcome, f"None of {len(readings)} readings fits {rows}.", attempts)
+    fit = "fits" if fits else "comes nearest on"
     why = f"Of {len(readings)} readings, that with {named(reading)} {fit} {rows}"
     if not adaptive and finer:
-        why += f", and is then tested on {finer} more"
+        why += f", and is then tested on {finer} finer {'ones' if finer > 1 else 'one'}"
     return Choice(reading, outcome, f"{why}.", attempts)
 
 

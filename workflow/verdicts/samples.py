@@ -63,6 +63,8 @@ def value_samples(test: ValueTest, item: Item, evidence: Evidence) -> Iterator[S
     names, runs = chosen(test, item, evidence)
     over = test.over or Readout()
     over_names, over_runs = over.of or names, evidence.runs(over.runs) or runs
+    if len(over.runs) == len(runs) and evidence.paper.runs.keys() >= set(over.runs):
+        over_runs = over.runs  # One for each run, so a name may come again.
     if test.sum:
         groups = [(names, over_names)]
     else:

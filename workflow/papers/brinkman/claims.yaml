@@ -161,6 +161,7 @@ claims:
       controls: *sliding
     claim: The L² errors of the adjoint are those printed.
     otherwise: The L² errors of the adjoint fall as printed, but their size differs.
+    note: Omitted details may explain these or those of the state, but not both.
     printed: {of: adjoint_velocity_l2}
   adjoint_energy_distorted:
     <<: *adjoint

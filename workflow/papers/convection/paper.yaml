@@ -88,7 +88,7 @@ series:
   interior_diffusive:
     <<: *interior
     title: ε = 10⁻²
-    set: {parameters: {diffusion: 1.0e-2}, adapt: {steps: 40, max_unknowns: 10000}}
+    set: {parameters: {diffusion: 1.0e-2}, adapt: {fraction: 0.8, max_unknowns: 8000}}
 
   # Controls: wrong solutions and problems, on which the tests in claims.yaml must fail.
   interior_zero: {<<: *interior, set: &zero {source: {solution: 0}, adapt: {steps: 0}}}

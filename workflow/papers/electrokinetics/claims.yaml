@@ -8,12 +8,12 @@ summary:
       fields converge at order k on every kind of mesh.
     rests_on: {optimal_rates: reproduced, inf_sup: reproduced, contraction: reproduced}
   - says: >-
-      The printed errors of the potential come out, and so do the iteration counts if κ(ψ) is
+      The printed errors of the potential come out, and the iteration counts nearly do if κ(ψ) is
       lagged; those of velocity and pressure rest on a stabilisation that the paper does not give.
     rests_on:
       table1_potential: reproduced
       table1_iterations: reproduced
-      table4_iterations: reproduced
+      iterations_finest: consistent
       table1_flow: consistent
   - says: >-
       In the nanopore the field drives one eddy, but we find neither a plug flow nor a speed that
@@ -94,8 +94,8 @@ claims:
       of: contraction
       runs: [hexagons, nonconvex, composite, lshape]
       called: factor by which a pass shrinks the change
-      at_most: 0.1
-    tolerance: {absolute: 0, because: gaining six digits in at most eight passes takes about a tenth}
+      at_most: 0.14
+    tolerance: {absolute: 0, because: "to gain six digits in eight passes, as printed, takes that factor"}
     controls: &charged [{called: a tenfold charge with κ(ψ) lagged, runs: charged}]
   tau_hypothesis:
     item: sensitivity_tau
@@ -107,7 +107,7 @@ claims:
     tolerance: {absolute: 0, because: it is an inequality}
     note: >-
       The bound is h²/(16 C²), and C, the constant of the inverse inequality, is at least that of
-      the cell's polynomials. The hypothesis is only sufficient: the inf-sup constant is computed
+      the polynomials on the thinnest cell. The hypothesis is only sufficient: the inf-sup constant is computed
       with our τ, and stays away from zero.
     controls: [{called: a hundredfold τ, runs: overstabilized}]
 
@@ -146,14 +146,24 @@ claims:
     given: [table1_rates]
   table1_iterations:
     <<: &iterations
-      claim: The fixed-point iteration takes the printed number of steps.
+      claim: On coarse meshes the fixed-point iteration takes the printed number of steps.
+      note: The lagged iteration is run on the two coarsest meshes, and once on the finest of Table 1.
       printed: {of: iterations}
-      tolerance: {absolute: 1, because: the first solve may or may not be counted as a step}
+      tolerance: &one_step {absolute: 1, because: the first solve may or may not be counted as a step}
       unpublished: the initial guess and the norm of the stopping test
       given: [iterations_bounded]
       readings: iteration
       controls: *charged
     item: table1
+  iterations_finest:
+    item: table1
+    claim: On the finest mesh the fixed-point iteration takes 8 steps.
+    otherwise: The printed count of steps rises on the finest mesh, and ours with κ(ψ) lagged does not.
+    value: {of: iterations, runs: finest_lagged, near: 8}
+    tolerance: *one_step
+    unpublished: the initial guess and the norm of the stopping test
+    given: [iterations_bounded]
+    controls: *charged
   iterations_bounded:
     item: table1
     also: [table2, table3, table4]

@@ -87,14 +87,20 @@ series:
 
   # The fixed point with κ(ψ) from the pass before.
   hexagons_lagged:
-    <<: &lagged {<<: *coarse, title: Lagged κ(ψ), set: {method: {iteration: lagged}}}
+    <<: &lagged
+      title: κ(ψ) lagged
+      case: cases/example1.yaml
+      study: {order: [1, 2], size: [10, 20]}
+      h: [1/5, 1/10]
+      set: {method: {iteration: lagged}}
+  finest_lagged: {<<: *lagged, study: {size: [160]}, h: [1/80], quick: {study: {size: [5]}}}
   nonconvex_lagged: {<<: *lagged, mesh: {family: nonconvex}}
   composite_lagged: {<<: *lagged, mesh: {family: composite}}
   lshape_lagged:
     <<: *lagged
     case: cases/example2.yaml
-    study: {order: [1, 2], cells: [48, 192, 768]}
-    h: [1/4, 1/8, 1/16]
+    study: {order: [1, 2], cells: [48, 192]}
+    h: [1/4, 1/8]
 
   triangles: {<<: *coarse, title: Triangles, mesh: {family: triangles}, reference: taylor_hood}
   taylor_hood: {<<: *coarse, title: Triangles, mesh: {family: triangles}, solver: taylor-hood}
@@ -178,7 +184,7 @@ series:
     set: {method: {tau: 1.0e-6}}
     measures: *stability
   overstabilized: {<<: *single, set: {method: {tau: 1}}, measures: *stability}
-  # With the true data, this mesh gives the same verdicts as that of 18,000 cells.
+  # The true problem passes the same tests on this mesh as on that of 18,000 cells.
   pore_no_field:
     <<: &pore_control
       <<: *t_shaped
