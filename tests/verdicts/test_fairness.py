@@ -43,6 +43,7 @@ def test_relative_errors_are_recognised_and_undercut_no_floor(paper, judge):
     assert (found["errors"].verdict, found["errors"].reading) == ("reproduced", "relative errors")
     assert [attempt.held for attempt in found["errors"].attempts] == [False, True]
     assert "absolute errors" in found["errors"].reason
+    assert found["errors"].headline.endswith("This holds with relative errors.")
     assert not [name for name in found if name.startswith("audit_")]
     print_errors(paper, ERRORS / NORM / 2)
     assert judge()["audit_floor_table1_solution_h1"].verdict == "impossible"

@@ -51,6 +51,7 @@ class Finding:
     of printed values that it calls into question. `ours` marks a check that the paper never made,
     and `note` is the part of the basis that must stand beside the verdict wherever that is shown.
     `otherwise` states what was found if the claim is missed, and `controls` how each control fared.
+    `proviso` is the part of the reading that is not the plain one.
     """
 
     paper: str
@@ -69,6 +70,7 @@ class Finding:
     otherwise: str = ""
     tolerance: str = ""
     reading: str = ""
+    proviso: str = ""
     attempts: tuple[Attempt, ...] = ()
     controls: tuple[str, ...] = ()
 
@@ -76,7 +78,7 @@ class Finding:
     def headline(self) -> str:
         """What we found, so that a refuted claim never stands as if it were true."""
         if self.verdict == Verdict.REPRODUCED:
-            return self.claim
+            return self.claim + f" This holds with {self.proviso}." * bool(self.proviso)
         if self.otherwise and self.verdict != Verdict.NOT_CHECKABLE:
             return self.otherwise
         return f"{_OPENINGS[self.verdict]}: “{self.claim}”"

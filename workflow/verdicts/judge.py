@@ -90,6 +90,7 @@ class _Judge:
             ours=claim.ours,
             tolerance=extent(claim.tolerance) if claim.tolerance else "",
             reading="every declared reading" if proven else named(choice.reading),
+            proviso=named(tuple(one for one in choice.reading if not one.is_plain)),
             attempts=choice.attempts,
             controls=controlled.reports,
         )
