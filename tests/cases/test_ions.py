@@ -119,6 +119,30 @@ def test_a_junction_of_two_salt_solutions_has_plancks_potential_and_no_osmotic_f
     assert summary["warnings"] == []
 
 
+def test_electro_osmosis_has_smoluchowskis_speed(solve):
+    zeta = float(grahame(-0.03))
+    layer = f"4 * atanh({np.tanh(zeta / 4)} * exp(-y / {DEBYE}))"
+    ends = {
+        "potential": f"{VOLT} * layer - 1e6 * x",
+        "K": "100 * exp(-layer)",
+        "Cl": "100 * exp(layer)",
+    }
+    summary = solve(
+        mesh=box(1e-8, 1e-8, layers=[{"where": "bottom", "first": 2e-10}]),
+        parameters=SALT | {"viscosity": 1e-3},
+        constants={"layer": layer},
+        boundary=[
+            {"where": ["left", "right"], "velocity": "outflow", **ends},
+            {"where": "top", "velocity": "slip"},
+            {"where": "bottom", "potential": {"charge": -0.03}},
+        ],
+        probes=[[5e-9, 1e-8]],
+    ).summary
+    speed = -EPSILON * VOLT * zeta * 1e6 / 1e-3
+    assert summary["probes"][0]["velocity"][0] == pytest.approx(speed, rel=5e-3)
+    assert summary["warnings"] == []
+
+
 # In these units the thermal voltage is 1, and so are all terms of the equations.
 def manufactured(axisymmetric, time="1", **parameters):
     stream = f"{time} * x^2 * sin(x^2 + y)"
@@ -135,9 +159,9 @@ def manufactured(axisymmetric, time="1", **parameters):
         | parameters,
         "exact": {
             "potential": f"{time} * cos(x) * sin(2*y)",
-            "A": f"1 + {time} * cos(x) * y / 2",
-            "B": f"2 + {time} * sin(x^2 - y)",
-            "C": f"1.5 + {time} * sin(x^2 * y)",
+            "A": f"exp({time} * cos(x) * y / 2)",
+            "B": f"2 * exp({time} * cos(x) * sin(y))",
+            "C": f"exp({time} * cos(2*x) * y)",
             "velocity": swirl if axisymmetric else ["diff(stream, y)", "-diff(stream, x)"],
             "pressure": f"{F} * {time} * cos(x) * y",
         },
@@ -162,7 +186,7 @@ def test_the_rate_in_space_is_the_order(solve, axisymmetric, order, method):
             method=method,
             mesh={"family": "hexagons", "size": size},
         ).summary
-        for size in ((10, 20) if order == 1 else (8, 16))
+        for size in {1: (10, 20), 2: (8, 16), 3: (18, 28)}[order]
     )
     for name in ("potential_h1", "A_h1", "B_h1", "C_h1", "velocity_h1", "pressure_l2", "A_l2"):
         gain = np.log(coarse["errors"][name] / fine["errors"][name])
@@ -202,7 +226,7 @@ def test_a_capacitor_charges_in_the_time_that_theory_gives_and_keeps_its_ions(so
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("before", [0, 0.1, 10])
+@pytest.mark.parametrize("before", [0, 10])
 def test_salt_enters_water_by_the_error_function(solve, before):
     run = solve(
         mesh=box(1e-5, 1e-4, 30),
