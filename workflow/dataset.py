@@ -69,10 +69,11 @@ def _scalars(label: Label, records: Mapping[str, Record]) -> Iterator[tuple[str,
         yield "steps", len(record["history"]) - 1
     if reference and label.same_size:
         yield "saving", 1 - record["unknowns"] / reference["unknowns"]
-    for name, flux in record.get("fluxes", {}).items():
-        yield f"flux_{name}", flux
-    for name, force in record.get("forces", {}).items():
-        yield from zip((f"force_{name}_x", f"force_{name}_y"), force, strict=True)
+    yield from _totals(record)
+    course = [dict(_totals(step)) for step in record.get("series", ())]
+    for name in course[0] if course else ():
+        values = np.array([step[name] for step in course], float)
+        yield from ((f"{name}_min", values.min()), (f"{name}_max", values.max()))
     for name, line in record.get("lines", {}).items():
         other = reference.get("lines", {}).get(name, {}) if reference else {}
         comparable = all(other.get(key) == line[key] for key in _PLACE)
@@ -81,6 +82,13 @@ def _scalars(label: Label, records: Mapping[str, Record]) -> Iterator[tuple[str,
             for suffix, value in _along_line(np.array(line[field], float), expected):
                 yield f"{name}_{field}_{suffix}", value
     yield from record.get("measures", {}).items()
+
+
+def _totals(readings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, quantity in (("fluxes", "flux"), ("currents", "current")):
+        yield from ((f"{quantity}_{name}", own) for name, own in readings.get(key, {}).items())
+    for name, force in readings.get("forces", {}).items():
+        yield from zip((f"force_{name}_x", f"force_{name}_y"), force, strict=True)
 
 
 def _along_line(values: FloatArray, expected: FloatArray | None) -> Iterator[tuple[str, float]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +27,11 @@ Region = Callable[[FloatArray], Mask]
 
 
 def measure_all(
-    measures: Mapping[str, Mapping[str, str]],
+    measures: Mapping[str, Mapping[str, Any]],
     solution: Solution,
     names: Mapping[str, Node],
     constants: Callable[[], Mapping[str, float]] = dict,
+    lines: Mapping[str, Any] | None = None,
 ) -> dict[str, float | None]:
     """Each of a series' `measures`; None for one over a region that holds no cell."""
     stream = cache(lambda field: stream_function(cast(Field, solution[field])))
@@ -43,6 +44,10 @@ def measure_all(
             if measure["of"] not in constants():
                 raise unknown(f"constant for the measure {name}:", measure["of"], constants())
             values[name] = constants()[measure["of"]]
+        elif take == "crossing":
+            values[name] = _crossing(
+                (lines or {})[measure["line"]], measure["of"], measure["through"]
+            )
         elif take == "share":
             values[name] = float(chosen.mean())
         elif not chosen.any():
@@ -68,6 +73,22 @@ def _region(where: str | None, names: Mapping[str, Node]) -> Region:
     if not condition.is_condition:
         raise InputError(f"the region {where!r} is no condition")
     return lambda points: np.broadcast_to(condition(*points.T), len(points))
+
+
+def _crossing(line: Mapping[str, Any], subject: str, levels: list[float]) -> float | None:
+    """How far along the line a field last passes a level, or how far apart it passes two."""
+    name, axis = (subject, "") if subject in line else subject.rsplit("_", 1)
+    values, places = np.array(line[name], float), []
+    if values.ndim > 1:
+        values = values[:, "xy".index(axis)] if axis else np.hypot(*values.T)
+    for level in levels:
+        above = values - level
+        passes = np.flatnonzero((above[:-1] * above[1:] <= 0) & (above[:-1] != above[1:]))
+        if not len(passes):
+            return None
+        (here, there), (start, end) = (row[passes[-1] :][:2] for row in (above, line["distance"]))
+        places.append(start + (end - start) * here / (here - there))
+    return float(np.ptp(places) if len(places) > 1 else places[0])
 
 
 def _statistic(take: str, subject: str, solution: Solution, chosen: Mask) -> float:

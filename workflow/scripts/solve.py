@@ -43,7 +43,9 @@ def _solve(case: Case, mesh: Mesh, task: Task, stored: list[Path]) -> Record:
         from workflow.observables import constants_of, measure_all
 
         constants = partial(constants_of, case, run.solution)
-        measured = measure_all(task["measures"], run.solution, case.names, constants)
+        measured = measure_all(
+            task["measures"], run.solution, case.names, constants, run.summary["lines"]
+        )
     for solution, path in zip(filter(None, (run.solution, run.first)), stored, strict=False):
         from vemsolve.output.storage import save_solution
 

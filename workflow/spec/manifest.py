@@ -58,13 +58,21 @@ class Measure(Section):
     It is taken on the first `levels` meshes of a study, or on all.
     """
 
-    take: Literal["min", "max", "mean", "share", "recirculation", "eddy-area", "constant"]
+    take: Literal[
+        "min", "max", "mean", "share", "recirculation", "eddy-area", "constant", "crossing"
+    ]
     of: str | None = None
     where: str | None = None
     levels: Count | None = None
+    line: str | None = None
+    through: list[float] | None = Field(None, min_length=1, max_length=2)
 
     @model_validator(mode="after")
     def _subject(self) -> Self:
+        if {self.line is None, self.through is None} != {self.take != "crossing"}:
+            raise ValueError("a crossing, and nothing else, takes `line` and `through`")
+        if self.take == "crossing" and (self.where or self.of == "diameter"):
+            raise ValueError("a crossing is that of a field along its line, and takes no `where`")
         if (self.take == "share") != (self.of is None):
             raise ValueError("share takes no `of`" if self.of else "`of` is missing")
         if self.take == "constant" and self.where:

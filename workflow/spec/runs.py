@@ -111,5 +111,7 @@ def _check(series: Series, case: Case) -> None:
         known = vectors if measure.take in ("recirculation", "eddy-area") else subjects
         if measure.take != "constant" and measure.of is not None and measure.of not in known:
             raise unknown(f"subject of the measure {name}:", measure.of, known)
+        if measure.line is not None and measure.line not in case.lines:
+            raise unknown(f"line of the measure {name}:", measure.line, case.lines)
         if measure.where is not None:
             parse_formula(measure.where, case.names)
