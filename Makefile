@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all docs test slow-test lint lock clean
+.PHONY: all docs test slow-test validation quick-validation lint lock clean
 
 all: $(READY)
 	$(BIN)/python -m snakemake --cores $(CORES)
@@ -18,6 +18,17 @@ test: $(READY)
 
 slow-test: $(READY)
 	$(BIN)/python -m pytest -n auto --dist worksteal -m slow
+
+# Published benchmarks. Each target fails if a verdict differs from the recorded one.
+VALIDATE = $(BIN)/vemsolve reproduce report check $(if $(filter all,$(CORES)),,--cores $(CORES))
+
+quick-validation: $(READY)
+	$(VALIDATE) -o results/validation-quick --plugin examples/validation/eigenvalues.py \
+		--config "papers=$(CURDIR)/examples/validation" only=validation
+
+validation: quick-validation
+	$(VALIDATE) -o results/validation-slow \
+		--config "papers=$(CURDIR)/examples/validation/slow" only=validation_slow
 
 lint: $(READY)
 	$(BIN)/python -m ruff check .

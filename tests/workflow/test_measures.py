@@ -65,3 +65,20 @@ def test_flow_there_and_back_is_no_eddy():
         area=eddy("eddy-area"),
     )
     assert values == {"strength": 0, "area": 0}
+
+
+def test_crossings_along_a_line():
+    distance = np.linspace(0, 2, 9)
+    velocity = np.column_stack([abs(distance - 1) - 0.4, distance])
+    line = {"distance": distance.tolist(), "velocity": velocity.tolist()}
+
+    def crossing(of, *through):
+        return {"take": "crossing", "of": of, "line": "cut", "through": through}
+
+    measures = {
+        "last": crossing("velocity_x", 0),
+        "width": crossing("velocity_y", 1.9, 0.3),
+        "never": crossing("velocity", 9),
+    }
+    values = measure_all(measures, Solution(meshgen.squares(1), {}, 0), {}, lines={"cut": line})
+    assert values == {"last": pytest.approx(1.4), "width": pytest.approx(1.6), "never": None}

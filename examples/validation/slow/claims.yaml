@@ -46,3 +46,9 @@ claims:
     value: {of: width, near: 0.0723}
     tolerance: {absolute: 0.0036, because: "that is 5 %, for a layer that spans only a few cells"}
     controls: [{called: a diffusion that is half as large again, runs: hemker_diffuse}]
+  bounds:
+    item: hot_cylinder
+    claim: The solution lies between 0 and 1.
+    value: {of: [least, greatest], at_least: 0, at_most: 1}
+    tolerance: {absolute: 0.01, because: a hundredth of the range does not show in a picture}
+    controls: [{called: a cylinder that is 10 % too hot, runs: hemker_hot}]

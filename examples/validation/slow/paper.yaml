@@ -29,7 +29,13 @@ series:
     title: ε = 1e-4
     measures: &layer
       width: {take: crossing, of: solution, line: wake, through: [0.1, 0.9]}
+      least: {take: min, of: solution}
+      greatest: {take: max, of: solution}
   hemker_diffuse: {case: ../../hemker.yaml, set: {parameters: {diffusion: 1.5e-4}}, measures: *layer}
+  hemker_hot:
+    case: ../../hemker.yaml
+    set: {boundary: [{where: left, solution: 0}, {where: body, solution: 1.1}]}
+    measures: *layer
 
 tables:
   wake:
@@ -50,6 +56,6 @@ tables:
     columns: [unknowns, eddy]
   hot_cylinder:
     title: Hemker's cylinder
-    caption: The width of the layer on x = 4.
+    caption: The width of the layer on x = 4, and the extremes of the solution.
     series: [hemker]
-    columns: [unknowns, width]
+    columns: [unknowns, width, least, greatest]
