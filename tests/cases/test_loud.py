@@ -227,3 +227,10 @@ def test_anisotropic_diffusion_locks_only_with_a_warning(case, family, order, ri
     summary = run_case(loaded).summary
     assert (summary["probes"][0]["solution"] == pytest.approx(1, rel=0.02)) == right
     assert ["lock" in text for text in summary["warnings"]] == [True] * (not right)
+
+
+def test_verification_trusts_nothing_that_every_solve_is_warned_of(case):
+    barrier = {"diffusion": "1e-5 if abs(x - 0.43) < 1e-4 else 1"}
+    loaded = case(parameters=barrier, boundary=ACROSS, fluxes={"out": "left"})
+    report = verified(run_case(loaded)).summary["verification"]["fluxes.out"]
+    assert (report["error"], report["digits"]) == (None, 0)

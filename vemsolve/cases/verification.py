@@ -44,11 +44,14 @@ def verified(run: Run) -> Run:
             _log.info("verifying %s", words)
             try:
                 with collected_warnings(withheld=True):
-                    finer.append(flat_readings(run_case(case, mesh).summary, keys))
+                    finer.append(run_case(case, mesh).summary)
             except (InputError, SolveError, MemoryError) as error:
                 warn(f"the errors may be understated, since the solve {words} failed: {error}")
+    # All three solves may miss the same thing, and agree.
+    doubted = all(summary["warnings"] for summary in (run.summary, *finer))
+    others = [] if doubted else [flat_readings(summary, keys) for summary in finer]
     report = {
-        path: _estimate(value, [other[path] for other in finer], _scale(path, values))
+        path: _estimate(value, [other[path] for other in others], _scale(path, values))
         for path, value in values.items()
     }
     warnings = [*run.solution.warnings, *warnings]
