@@ -32,9 +32,10 @@ def assembly(bench: Bench) -> Iterator[Line]:
                 agrees=ours["unknowns"] == theirs["unknowns"]
                 and math.isclose(ours["error"], theirs["error"], rel_tol=_SAME_ERROR),
             )
-            problem = commands.reported_assembly(bench, **task)
-            work = "the same, cold: `seconds.assembly` of `vemsolve run`"
-            yield Line(work, problem, "pypolydim", theirs, ratio(theirs, problem))
+            if cells <= 10_000:
+                problem = commands.reported_assembly(bench, **task)
+                work = "the same, cold: `seconds.assembly` of `vemsolve run`"
+                yield Line(work, problem, "pypolydim", theirs, ratio(theirs, problem))
             lagrange = bench.measure("scikit_fem.assembly", unknowns=ours["unknowns"], order=order)
             costs = [1e6 * one["wall"] / one["unknowns"] for one in (ours, lagrange)]
             result = f"{costs[0]:.1f} against {costs[1]:.1f} µs"
