@@ -27,11 +27,18 @@ def as_html(mesh: Polygons) -> str:
         "regions": _listed(list(mesh.regions)),
         "cell data": _listed(list(mesh.cell_data)),
     }
-    table = "".join(
-        f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in facts.items() if text
-    )
     pixels = (mesh.vertices - [low[0], high[1]]) * [1, -1] * (_PIXELS / (high - low).max()) + 2
-    return f'<div style="display:flex;gap:1em">{_svg(mesh, pixels)}<table>{table}</table></div>'
+    return side_by_side(_svg(mesh, pixels), table(facts))
+
+
+def table(facts: dict[str, str]) -> str:
+    rows = (f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in facts.items() if v)
+    return f"<table>{''.join(rows)}</table>"
+
+
+def side_by_side(*parts: str) -> str:
+    style = "display:flex;flex-wrap:wrap;align-items:flex-start;gap:1em"
+    return f'<div style="{style}">{"".join(parts)}</div>'
 
 
 def _listed(names: list[str]) -> str:

@@ -26,7 +26,9 @@ from vemsolve.output.folders import staged
 from vemsolve.output.snapshots import save_snapshots, series_table
 from vemsolve.output.storage import save_solution, to_xarray
 from vemsolve.output.tables import Table, write_text
+from vemsolve.output.terminal import main_figures
 from vemsolve.problems.registry import Plugin
+from vemsolve.problems.solution import as_html
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -46,6 +48,12 @@ class Result(Run):
         summary: The content of summary.json.
         snapshots: Of a run in time, pairs of a time and a solution.
     """
+
+    def _repr_html_(self) -> str:
+        summary = self.summary
+        figures = main_figures(summary, self.case.definition.READINGS)
+        facts = {"case": summary["title"] or summary["problem"], **dict(figures)}
+        return as_html(self.solution.fields, facts, summary["warnings"])
 
     def to_xarray(self) -> xr.Dataset:
         """The solution as an xarray dataset: the content of solution.nc."""

@@ -103,6 +103,13 @@ def progress(quiet: bool) -> Iterator[None]:
 
 
 def report(summary: Mapping[str, Any], readings: Mapping[str, str]) -> str:
+    rows = main_figures(summary, readings)
+    width = max(len(name) for name, _ in rows)
+    lines = [f"  {name:{width}}  {value}" for name, value in rows]
+    return "\n".join([summary["title"] or summary["problem"], *lines])
+
+
+def main_figures(summary: Mapping[str, Any], readings: Mapping[str, str]) -> list[tuple[str, str]]:
     """The figures of a run that a reader looks for first."""
     rows = [(name, f"{summary[name]:,}") for name in ("order", "cells", "unknowns", "iterations")]
     if "series" in summary:
@@ -127,9 +134,7 @@ def report(summary: Mapping[str, Any], readings: Mapping[str, str]) -> str:
         error = "unknown" if own["error"] is None else f"{own['error']:.1g}"
         digits = f"{own['digits']} digit{'s' * (own['digits'] != 1)}"
         rows.append((f"verified {path}", f"{_figures(own['value'])} ± {error} ({digits})"))
-    width = max(len(name) for name, _ in rows)
-    lines = [f"  {name:{width}}  {value}" for name, value in rows]
-    return "\n".join([summary["title"] or summary["problem"], *lines])
+    return rows
 
 
 def _figures(value: float | list[float] | None) -> str:

@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from html import escape
 from time import perf_counter
 
 import numpy as np
 
+from meshgen.display import side_by_side, table
 from meshgen.mesh import Mesh, Where
 from vemcommon.errors import unknown
 from vemsolve.data import FloatArray, IntArray
 from vemsolve.errors import InputError
+from vemsolve.spaces.display import colour_map
 from vemsolve.spaces.field import AnyField, Field
 from vemsolve.spaces.fluxes import discrete_fluxes
 from vemsolve.spaces.symmetry import volumes
@@ -44,6 +47,16 @@ class Solution:
         if name not in self.fields:
             raise InputError(f"no field {name!r}: the solution has {', '.join(self.fields)}")
         return self.fields[name]
+
+    def _repr_html_(self) -> str:
+        counts = {
+            "cells": self.mesh.n_cells,
+            "unknowns": self.unknowns,
+            "iterations": self.iterations,
+        }
+        facts = {name: f"{count:,}" for name, count in counts.items()}
+        facts |= {name: f"{value:.4g}" for name, value in self.diagnostics.items()}
+        return as_html(self.fields, facts, self.warnings)
 
     def flux(self, where: Where, field: str | None = None) -> float:
         """What leaves through this part of the boundary in unit time.
@@ -153,6 +166,13 @@ class Estimate:
 
     indicators: FloatArray
     record: Mapping[str, float] = field(default_factory=dict)
+
+
+def as_html(fields: Mapping[str, AnyField], facts: dict[str, str], warnings: Sequence[str]) -> str:
+    """What a notebook shows of a solve: its warnings, each field, and a table."""
+    maps = (colour_map(own, name) for name, own in fields.items())
+    notes = (f"<p><b>Warning:</b> {escape(sentence)}</p>" for sentence in warnings)
+    return "".join(notes) + side_by_side(*maps, table(facts))
 
 
 class Stopwatch:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from meshgen.mesh import Mesh
 from vemsolve.data import BoolArray, CellData, Data, FloatArray, IntArray, Shape, bound_to, evaluate
 from vemsolve.errors import InputError
+from vemsolve.spaces.display import as_html
 from vemsolve.spaces.polynomials import dimension, monomials
 from vemsolve.spaces.quadrature import patch_rule
 from vemsolve.spaces.symmetry import is_axisymmetric, sweep, volumes
@@ -63,6 +64,9 @@ class _Readable(ABC):
             outside = points[np.argmax(cells < 0)]
             raise InputError(f"the point ({outside[0]:g}, {outside[1]:g}) lies outside the domain")
         return self.evaluate(cells, points).reshape(self.shape + x.shape)[()]
+
+    def _repr_html_(self) -> str:
+        return as_html(cast(AnyField, self))
 
     def as_data(self, mesh: Mesh) -> Data:
         """The field as data on a mesh. On its own mesh no point's cell needs a search."""
