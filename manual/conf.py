@@ -15,7 +15,6 @@ extensions = [
 
 myst_enable_extensions = ["attrs_inline", "dollarmath"]
 myst_heading_anchors = 4
-smartquotes = False
 highlight_language = "text"
 
 default_role = "code"

@@ -5,6 +5,7 @@ import re
 from docutils import nodes
 from latex2mathml.converter import convert
 from pygments.lexers.python import PythonLexer
+from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
@@ -39,5 +40,6 @@ def _mathml(writer: HTML5Translator, node: nodes.Element) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _completed)
+    app.add_lexer("csv", TextLexer)
     app.add_lexer("snakemake", PythonLexer)
     app.add_html_math_renderer("mathml", (_mathml, None), (_mathml, None))

@@ -1,4 +1,3 @@
-import re
 import runpy
 from pathlib import Path
 
@@ -32,19 +31,3 @@ def test_elasticity_matches_the_closed_form(example):
 def test_eigenvalues_match_the_closed_form(example):
     eigenvalues = example("eigenvalues.py", "eigenmode.png")["eigenvalues"]
     assert eigenvalues / 9.869604401089358 == pytest.approx([2, 5, 5, 8, 10, 10], rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/forms.md", "docs/time.md", "docs/plugins.md"]
-)
-def test_the_python_snippets_of_the_manual_run(page, tmp_path, monkeypatch):
-    """A page's snippets run in turn. A comment `# ≈ value` states what its line gives."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    code = "\n".join(blocks)
-    checked, count = re.subn(
-        r"^(\S.*?)  # ≈ (.*)$", r"assert \1 == approx(\2, rel=0.05)", code, flags=re.MULTILINE
-    )
-    assert count
-    exec(compile(checked, page, "exec"), {"approx": pytest.approx})

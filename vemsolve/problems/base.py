@@ -96,13 +96,27 @@ class Problem:
     def weak_form(self, u: Any, v: Any, cell: Cell) -> Local:
         """The left side of the equation. Sources and boundary conditions are added to it.
 
-        With several fields, `u` and `v` are tuples in the order of `FIELDS`.
+        Args:
+            u: The unknown; with several fields a tuple in the order of `FIELDS`.
+            v: The test function, likewise.
+            cell: The cells to integrate over.
+
+        Returns:
+            A sum of `cell.integral`, `cell.stabilization` and `cell.mass` terms.
         """
         raise InputError(f"{self.NAME} has no weak_form(self, u, v, cell)")
 
     @classmethod
     def strong_form(cls, field: str, s: Symbols) -> Symbolic:
-        """The left side of this field's equation, from which a case file derives its source."""
+        """The left side of this field's equation, from which a case file derives its source.
+
+        Args:
+            field: The field whose test function goes with the equation.
+            s: The exact fields and the parameters, with operators that differentiate them.
+
+        Returns:
+            A formula of the field's shape.
+        """
         raise InputError(f"give source.{field}: {cls.NAME} has no strong form to derive it from")
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
@@ -166,7 +180,15 @@ class Problem:
         return sum(space.size for space in self.spaces(mesh, order).values())
 
     def errors(self, solution: Solution, relative: bool = False) -> dict[str, float]:
-        """The errors `<field>_<norm>` against `exact`; on request `<field>_<norm>_relative` too."""
+        """The errors against `exact`.
+
+        Args:
+            solution: A solution of this problem.
+            relative: Whether to add `<field>_<norm>_relative`.
+
+        Returns:
+            Each error under the name `<field>_<norm>`.
+        """
         over = self.error_region(solution)
         errors: dict[str, float] = {}
         for name, exact in self.comparable(solution).items():

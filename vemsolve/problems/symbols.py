@@ -28,6 +28,9 @@ class Symbols:
 
     Scalars take arithmetic and NumPy's functions. Vectors and matrices are NumPy arrays of
     scalars, so `@` and `.T` mean what they do on paper.
+
+    Attributes:
+        method: The settings that the case states.
     """
 
     _values: Mapping[str, Any]  # None for what is given, but not as a formula

@@ -63,6 +63,8 @@ class System:
 
     @cached_property
     def constraints(self) -> Constraints:
+        """The unknowns that conditions fix or tie together."""
+
         def own(name: str) -> Constraints:
             return constrain(self.spaces[name], self.parts[name], f"the boundary value of {name}")
 
@@ -83,6 +85,8 @@ class System:
 
     @cached_property
     def load(self) -> FloatArray:
+        """The right-hand side: sources, point sources and given fluxes."""
+
         def own(name: str) -> FloatArray:
             makers = self.source_load, self.point_load, self.boundary_load
             keys = (f"{key}.{name}" for key in ("source", "point_sources", "boundary"))
@@ -212,6 +216,7 @@ class System:
         )
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
+        """The solution's fields by name, from a state. Add derived ones here."""
         parts = zip(self.spaces.items(), self.space.split(state), strict=True)
         return {name: Field(space, dofs) for (name, space), dofs in parts}
 
