@@ -63,9 +63,9 @@ def warn_of_layers(
 ) -> None:
     mesh, voltage = potential.mesh, transport.thermal_voltage
     # Just inside each corner, since data may jump or be singular at a vertex.
-    points = 0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]
+    x, y = (0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]).T
     data = transport.permittivity, transport.fixed_charge
-    permittivity, fixed = (evaluate(d, *points.T, cells=mesh.corner_cells) for d in data)
+    permittivity, fixed = (evaluate(d, x, y, mesh.corner_cells) for d in data)
     valences = np.array([species.valence for species in transport.species])
     amounts = np.array([_at_corners(field) for field in fields])
     strength = valences**2 @ amounts

@@ -103,10 +103,8 @@ class PoissonNernstPlanck(Problem):
 
     def flow(self, mesh: Mesh) -> NavierStokes:
         """The flow without the ions' force. Cells that hold no species are solid and wall it in."""
-        own, cells = self.on(mesh), np.arange(mesh.n_cells)
-        mobile = [
-            evaluate(s["diffusivity"], *mesh.centroids.T, cells=cells) for s in own.species.values()
-        ]
+        own, (x, y), cells = self.on(mesh), mesh.centroids.T, np.arange(mesh.n_cells)
+        mobile = [evaluate(s["diffusivity"], x, y, cells) for s in own.species.values()]
         solid = np.append(~np.any(mobile, axis=0), False)[mesh.edge_cells]
         walls = np.flatnonzero(solid[:, 0] != solid[:, 1])
 

@@ -47,7 +47,8 @@ class Species:
 
         def sampled(label: str, data: Data, points: FloatArray, cells: IntArray) -> FloatArray:
             data = checked(label, on_mesh(data, mesh), require="non-negative")
-            return evaluate(data, *points[present[cells]].T, cells=cells[present[cells]])
+            x, y = points[present[cells]].T
+            return evaluate(data, x, y, cells[present[cells]])
 
         held, ambient, start = [np.zeros(0)], [], np.full(mesh.n_vertices, np.nan)
         if initial is not None:
