@@ -91,7 +91,7 @@ def at_time(data: Any, t: float) -> Any:
 
     Those do that are functions of x, y and t, or whose own method `at_time` changes them.
     """
-    given = unchecked(data)
+    given: Any = unchecked(data)
     if hasattr(given, "at_time"):
         now = given.at_time(t)
     elif isinstance(given, list | tuple):

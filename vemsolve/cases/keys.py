@@ -72,7 +72,7 @@ def _problem(content: Any, places: Places, plugins: Sequence[Plugin]) -> type[Pr
         return find_problem(str(content["problem"]), plugins)
 
 
-def _fields(problem: type[Problem], parameters: Any, places: Places) -> Mapping[str, Unknown]:
+def _fields(problem: Any, parameters: Any, places: Places) -> Mapping[str, Unknown]:
     """The fields may depend on the parameters, whose faults then come first."""
     if problem.fields_for.__func__ is Problem.fields_for.__func__:  # type: ignore[attr-defined]
         return problem.FIELDS

@@ -47,7 +47,7 @@ def parameters_model(problem: Any) -> type[Section]:
     return _table(f"{problem.__name__}Parameters", parameters_of(problem))
 
 
-def case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[CaseFile]:
+def case_model(problem: Any, fields: Mapping[str, Unknown]) -> type[CaseFile]:
     return _usual_model(problem) if fields == problem.FIELDS else _case_model(problem, fields)
 
 
@@ -56,7 +56,7 @@ def _usual_model(problem: Any) -> type[CaseFile]:
     return _case_model(problem, problem.FIELDS)
 
 
-def _case_model(problem: type[Problem], fields: Mapping[str, Unknown]) -> type[CaseFile]:
+def _case_model(problem: Any, fields: Mapping[str, Unknown]) -> type[CaseFile]:
     name = problem.__name__
     data = {field: (annotation(Datum((own.shape,))), None, "") for field, own in fields.items()}
     sources = {field: data[field] for field, own in fields.items() if own.source}

@@ -20,7 +20,7 @@ def pieces(mesh: Mesh) -> IntArray:
 
 def joined_pieces(mesh: Mesh, pairs: IntArray) -> IntArray:
     """The same, if only these pairs (n, 2) of cells are joined."""
-    roots = components(mesh.n_cells, pairs[:, 0], pairs[:, 1])
+    roots = components(mesh.n_cells, *pairs.T)
     return (np.cumsum(roots == np.arange(mesh.n_cells)) - 1)[roots]
 
 

@@ -43,7 +43,7 @@ class BrinkmanControl(Brinkman):
 
     # It is steady only, since the adjoint would run backward in time.
     mass_form = None  # type: ignore[assignment]
-    density: ClassVar[None] = None  # type: ignore[assignment,misc]
+    density: ClassVar[None] = None  # type: ignore[misc]
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
         state = super().spaces(mesh, order)
