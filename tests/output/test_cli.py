@@ -197,11 +197,13 @@ def test_a_loaded_case_takes_overrides_and_a_mesh_from_python():
 
 
 def test_the_manual_runs():
-    whole, *parts = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
+    whole, film, exact = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
     Path("case.yaml").write_text(whole, encoding="utf-8")
     for code in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL):
         exec(code, {})
     assert summary("out")["fluxes"] == pytest.approx({"out": 2 / 3})
-    for part in parts:
-        Path("part.yaml").write_text(part, encoding="utf-8")
-        assert max(vemsolve.run("part.yaml").summary["errors"].values()) < 0.1
+    Path("film.yaml").write_text(film, encoding="utf-8")
+    resistance = 0.996 + 0.004 / 4e-5 + 1 / 5
+    assert vemsolve.run("film.yaml").summary["fluxes"]["loss"] == pytest.approx(80 / resistance)
+    Path("exact.yaml").write_text(exact, encoding="utf-8")
+    assert max(vemsolve.run("exact.yaml").summary["errors"].values()) < 0.1

@@ -87,13 +87,21 @@ def _case_model(problem: Any, fields: Mapping[str, Unknown]) -> type[CaseFile]:
         ),
         "boundary": (
             list[_section(f"{name}Boundary", entry)],  # type: ignore[misc]
-            Field(default=[], max_length=1000, description="A later entry wins."),
+            Field(
+                default=[],
+                max_length=1000,
+                description="Entries of `where` and a condition by field. A later one wins.",
+            ),
         ),
     }
     strengths = {"at": (Point, MISSING, "The place."), **sources}
     sections["point_sources"] = (
         list[_section(f"{name}PointSource", strengths)],  # type: ignore[misc]
-        Field(default=[], max_length=MAX_POINT_SOURCES, description="Loads at single points."),
+        Field(
+            default=[],
+            max_length=MAX_POINT_SOURCES,
+            description="Entries of a point `at` and a strength by field.",
+        ),
     )
     for key, quantity in problem.READINGS.items():
         about = f"Boundaries whose {quantity} is reported."
