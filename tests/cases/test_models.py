@@ -214,7 +214,7 @@ def test_refusals(case, tmp_path, keys, message):
 
 def test_a_stored_solution_keeps_regions_symmetry_fluxes_and_warnings(case, tmp_path):
     mesh = VORONOI | {"regions": {"core": {"circle": [0, 0.5, 0.3]}}}
-    source = {"solution": "cos(pi*y) + 0.003"}
+    source = {"solution": "cos(pi*y) + 0.008"}
     solution = run_case(case(mesh=mesh, coordinates="axisymmetric", source=source)).solution
     vs.save_solution(solution, tmp_path / "u.nc")
     stored = vs.load_solution(tmp_path / "u.nc")

@@ -11,9 +11,10 @@ import pytest
 
 import meshgen
 import vemsolve
+from vemsolve.cases.starter import starter
 from vemsolve.cli import main
 from vemsolve.output import terminal
-from vemsolve.problems.registry import BUILT_IN
+from vemsolve.problems.registry import BUILT_IN, find_problem
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/cases.md").read_text(encoding="utf-8")
@@ -44,14 +45,23 @@ def test_help_imports_nothing_heavy():
     assert not re.search(r"\| +(numpy|pydantic|yaml|rich)$", result.stderr, re.MULTILINE)
 
 
+MANUFACTURED = [name for name in BUILT_IN if "\nexact:" in starter(find_problem(name))]
+
+
 @pytest.mark.parametrize("problem", BUILT_IN)
+def test_no_starter_gives_a_warning(problem):
+    assert command(f"new {problem}") == 0
+    assert vemsolve.run("case.yaml").summary["warnings"] == []
+
+
+@pytest.mark.parametrize("problem", MANUFACTURED)
 def test_each_starter_converges(problem):
     assert command(f"new {problem}") == 0
     errors = [vemsolve.run("case.yaml", mesh={"size": size}).summary["errors"] for size in (6, 12)]
     assert all(errors[1][name] < errors[0][name] / 2.5 for name in errors[0])
 
 
-@pytest.mark.parametrize("problem", BUILT_IN)
+@pytest.mark.parametrize("problem", MANUFACTURED)
 def test_each_starter_works_with_its_comments_followed(problem):
     command(f"new {problem}")
     text = Path("case.yaml").read_text()
@@ -135,7 +145,7 @@ def test_the_other_examples_solve(name, overrides):
         ("run case.yaml --set order", 2, "KEY=VALUE"),
         ("run case.yaml --set oder=1", 2, "did you mean 'order'"),
         ("run case.yaml -o case.yaml/out", 2, "not a folder"),
-        ("study case.yaml --set exact= --set probes=", 2, "`exact` is missing"),
+        ("study case.yaml --set exact= --set probes= --set fluxes=", 2, "`exact` is missing"),
         ("run case.yaml --set mesh.size=3 --set method.max_iterations=1", 1, "converge"),
         ("new", 2, "exists already"),
         ("new brinkmann -o other.yaml", 2, "did you mean 'brinkman'"),
