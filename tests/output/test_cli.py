@@ -145,7 +145,11 @@ def test_the_other_examples_solve(name, overrides):
         ("run case.yaml --set order", 2, "KEY=VALUE"),
         ("run case.yaml --set oder=1", 2, "did you mean 'order'"),
         ("run case.yaml -o case.yaml/out", 2, "not a folder"),
-        ("study case.yaml --set exact= --set probes= --set fluxes=", 2, "`exact` is missing"),
+        (
+            "study case.yaml --set exact= --set probes= --set fluxes= --set forces=",
+            2,
+            "`exact` is missing",
+        ),
         ("run case.yaml --set mesh.size=3 --set method.max_iterations=1", 1, "converge"),
         ("new", 2, "exists already"),
         ("new brinkmann -o other.yaml", 2, "did you mean 'brinkman'"),
