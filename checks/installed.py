@@ -35,8 +35,9 @@ def reproduce(environment: Path, folder: Path) -> str:
     [package] = environment.glob("lib/*/site-packages/vemsolve")
 
     def contents() -> set[tuple[Path, tuple[int, int]]]:
-        roots = package, package.with_name("meshgen")
-        files = (path for root in roots for path in root.rglob("*") if path.suffix != ".pyc")
+        roots = package, package.with_name("meshgen"), package.with_name("vemcommon")
+        everything = (path for root in roots for path in root.rglob("*"))
+        files = (path for path in everything if "__pycache__" not in path.parts)
         return {(path, stamp(path)) for path in files if path.is_file()}
 
     before = contents()
@@ -53,6 +54,16 @@ def reproduce(environment: Path, folder: Path) -> str:
     return (output / TABLE).read_text("utf-8")
 
 
+def solve_examples(environment: Path, folder: Path) -> None:
+    """A plugin and the nanopore, as a user would run copies of them."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    command = environment / "bin/vemsolve"
+    plugin = "--plugin", "examples/plugin/elasticity.py"
+    run([command, "run", "examples/plugin/cantilever.yaml", *plugin], folder)
+    run([command, "study", "examples/nanopore.yaml"], folder)
+    require((folder / "nanopore-study/table.csv").is_file(), "the nanopore has no table")
+
+
 def try_source(version: str, python: Path, source: tuple[str, Command], scratch: Path) -> str:
     name, requirements = source
     folder = new_folder(scratch, f"Python {version}, {name}")
@@ -62,6 +73,8 @@ def try_source(version: str, python: Path, source: tuple[str, Command], scratch:
     run([*pip, "install", "--quiet", "--no-compile", *requirements], folder)
     run([*pip, "check"], folder)
     table = reproduce(environment, folder)
+    if name == "wheel":
+        solve_examples(environment, folder)
     note(f"Python {version}: reproduces from the {name}")
     return table
 

@@ -68,6 +68,13 @@ def test_naming_a_side_cuts_no_slivers(case, where, added):
     assert solution.mesh.n_vertices == 16 + added
 
 
+def test_a_side_that_a_curve_leaves_smoothly_gets_no_sliver(case):
+    mesh = VORONOI | {"domain": [[0, 0], [1, 0], [1, 1], [0.002, 1], [0, 0.5]]}
+    held = ([{"where": where, "solution": 1}] for where in ("right", "x < 1e-6"))
+    plain, named = (run_case(case(mesh=mesh, boundary=own)).solution.mesh for own in held)
+    assert named.n_vertices == plain.n_vertices
+
+
 @pytest.mark.parametrize("strip", ["0.52 < y < 0.6", "exp(-((y - 0.56)/0.01)^2)"])
 def test_an_inlet_between_vertices_is_found_by_the_estimator(case, strip):
     loaded = case(

@@ -25,7 +25,7 @@ GRAZING = 1e-3
 AT_VERTEX, BESIDE_JUMP = 1e-4, 5e-4
 # `x < 1e-6` and `y > 0.999` name a side. Up to this share of the domain's diameter, such a band
 # takes nothing of the next side.
-WIDEST_BAND = 0.011
+WIDEST_BAND, HAIRLINE = 0.011, 1e-5
 CORNER_TURN = np.radians(15)
 
 Cuts = tuple[IntArray, FloatArray]  # edges, and fractions of them
@@ -133,18 +133,17 @@ class _Edges:
         for switch in switches([condition]):
             rows, fractions = self.changes(switch, holds)
             if len(rows):
-                own = ~self._in_band(
-                    rows, fractions, holds, self._test(_flipped(condition, switch))
-                )
+                own = ~self._in_band(rows, fractions, condition, switch)
                 yield self.edges[rows[own]], fractions[own]
 
     def _test(self, condition: Node) -> Expression:
         return Expression((loosened(condition, slack_of(self.mesh)),))
 
     def _in_band(
-        self, rows: IntArray, fractions: FloatArray, holds: Expression, flipped: Expression
+        self, rows: IntArray, fractions: FloatArray, condition: Node, switch: Switch
     ) -> BoolArray:
-        """Whether each cut lies just beside a corner, on whose other side this switch decides."""
+        """Whether each cut lies just beside the end of a side on which this switch decides."""
+        holds, flipped = self._test(condition), self._test(_flipped(condition, switch))
         mesh, edges, end = self.mesh, self.edges[rows], (fractions > 0.5).astype(int)
         others = self._edge_sums[mesh.edges[edges, end]] - edges
         others = np.where(np.isin(others, self.edges), others, edges)
@@ -154,7 +153,15 @@ class _Edges:
         decides = holds(*middles) != flipped(*middles)
         same = holds(*middles) == holds(*self.at(rows, (fractions + end) / 2))
         near = (distances < WIDEST_BAND * mesh.diameter) & (turns < np.cos(CORNER_TURN))
-        return near & decides & same
+        # A curve may leave the side without a corner.
+        gap, *slope = switch.values(*mesh.vertices[mesh.edges[edges, end]].T)
+        near |= abs(gap) < HAIRLINE * mesh.diameter * np.hypot(*slope)
+        return near & decides & same & self._runs_along(others, switch)
+
+    def _runs_along(self, edges: IntArray, switch: Switch) -> BoolArray:
+        slope = switch.slope(self.mesh.edge_midpoints[edges].T)
+        across = abs((slope.T * self.mesh.edge_normals[edges]).sum(axis=1))
+        return across > np.cos(CORNER_TURN) * np.hypot(*slope)
 
     @cached_property
     def _edge_sums(self) -> IntArray:
