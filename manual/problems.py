@@ -1,11 +1,13 @@
 """The reference of the built-in problems, from their declarations."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import MISSING
 from inspect import getdoc
 from typing import Any
 
 from manual.markdown import NOTICE, code, table
+from vemsolve.errors import InputError
 from vemsolve.problems.base import Problem
 from vemsolve.problems.declaration import (
     Parameter,
@@ -72,7 +74,8 @@ def _abilities(problem: type[Problem]) -> Iterator[str]:
     yield f"`order`: {problem.ORDERS[0]} to {problem.ORDERS[-1]}"
     if problem.READINGS:
         yield f"Reports {code(problem.READINGS)}"
-    if getattr(problem, "mass_form", None):
+    with suppress(InputError):
+        problem.check_time()
         yield "Runs [in time](../time.md)"
     if problem.revolves(problem.FIELDS):
         yield "May be `axisymmetric`"
