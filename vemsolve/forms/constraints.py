@@ -115,7 +115,7 @@ class _Holder:
         return Constraints(fixed | followers, values, frame)
 
     def _vectors(self, edges: IntArray) -> FloatArray:
-        return np.diff(self._mesh.vertices[self._mesh.edges[edges]], axis=1)[:, 0].T
+        return self._mesh.edge_vectors[edges].T
 
     def _sampler(self, edges: IntArray, data: Data, *shapes: tuple[int, ...]) -> Sampler:
         values = checked(self._name, on_mesh(data, self._mesh), *shapes)

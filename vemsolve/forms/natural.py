@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from vemsolve.data import Data, FloatArray, IntArray, checked, is_constant, is_zero
 from vemsolve.errors import InputError
 from vemsolve.forms.arguments import Argument
-from vemsolve.forms.assembly import AnySpace, Terms, along_edges, assemble_vector
+from vemsolve.forms.assembly import AnySpace, Terms, assemble_vector
 from vemsolve.forms.conditions import Flux, Parts, Robin
 from vemsolve.forms.context import Edge
 from vemsolve.forms.local import Local
+from vemsolve.forms.regions import along_edges
 from vemsolve.forms.terms import inner
 from vemsolve.spaces.field import on_mesh
 from vemsolve.spaces.space import MixedSpace, Space, require_space
@@ -103,9 +104,8 @@ def point_load(space: AnySpace, point: ArrayLike, strength: Data = 1.0) -> Float
     turns = 2 * np.pi * (np.arange(24) + 0.5) / 24
     ring = ON_EDGE * mesh.diameters[cell] * np.column_stack([np.cos(turns), np.sin(turns)])
     around = mesh.locate(place + ring)
-    cells, counts = np.unique(
-        around[around >= 0] if around.max() >= 0 else cell, False, False, True
-    )
+    meeting = around[around >= 0] if around.max() >= 0 else cell
+    cells, counts = np.unique(meeting, return_counts=True)
     for own, share in zip(cells, counts / counts.sum(), strict=True):
         local = space.projectors(own)
         load[local.dofs] += share * strengths @ np.atleast_2d(local.basis(*place) @ local.l2)

@@ -13,7 +13,7 @@ import numpy as np
 from vemsolve.data import FloatArray
 from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import AnySpace
-from vemsolve.forms.constraints import Constraints
+from vemsolve.forms.frames import Constraints
 from vemsolve.forms.scatter import Matrix
 from vemsolve.solvers.dissection import Dissection
 from vemsolve.solvers.system import ConstrainedSolver
