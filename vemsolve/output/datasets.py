@@ -101,6 +101,11 @@ def with_rates(dataset: xr.Dataset, by: Sequence[str] = ("order",), size: str = 
     return dataset.assign(added)
 
 
+def has_rates(dataset: xr.Dataset) -> bool:
+    """Whether `with_rates` found any, which takes two runs that differ in size alone."""
+    return any(dataset[f"{name}_rate"].notnull().any() for name in error_names(dataset))
+
+
 def data_table(dataset: xr.Dataset, swept: Sequence[str] = (), more: Sequence[str] = ()) -> Table:
     """A row for each run under the names of the dataset, for CSV."""
     errors = [column for name in error_names(dataset) for column in (name, f"{name}_rate")]
@@ -114,7 +119,7 @@ def study_tables(
 ) -> list[Table]:
     """Each error beside its rate, then the readings, in tables that each fit a page."""
     fields, names = dataset.attrs["fields"], error_names(dataset)
-    rated = not swept or any(dataset[f"{name}_rate"].notnull().any() for name in names)
+    rated = not swept or has_rates(dataset)
     errors = [
         {name: (error_label(name, fields), ".3e")}
         | ({f"{name}_rate": ("rate", ".2f")} if rated else {})

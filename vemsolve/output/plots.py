@@ -14,7 +14,7 @@ from matplotlib.tri import Triangulation
 from meshgen.mesh import Mesh
 from vemsolve.data import FloatArray, evaluate
 from vemsolve.errors import InputError
-from vemsolve.output.sampling import Samples, sample
+from vemsolve.output.sampling import Tessellation, sample
 from vemsolve.output.streamlines import draw_streamlines
 from vemsolve.output.surface import Surface, brightness, sliced, visible
 from vemsolve.spaces.field import AnyField
@@ -61,9 +61,7 @@ def plot(
         InputError: Streamlines are asked of a scalar field.
     """
     if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
+        ax = pyplot_axes()
     if streamlines and not field.shape:
         raise InputError("only a vector field has streamlines")
     mesh = field.mesh
@@ -101,6 +99,13 @@ def plot(
     return ax
 
 
+def pyplot_axes() -> Axes:
+    """The axes of a new figure that a notebook or `plt.show` will show."""
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
 def color_limits(fields: Iterable[AnyField], trim: float = 0.0) -> Limits:
     """The `limits` that suit all these fields on one mesh."""
     samples, ends = None, []
@@ -127,7 +132,7 @@ def _add_colorbar(ax: Axes, shape: float, colors: Any, label: str, extend: str) 
     ax.figure.colorbar(colors, cax=bar, label=label, extend=extend, orientation=orientation)
 
 
-def _heights(field: AnyField | Callable[..., Any], samples: Samples) -> FloatArray:
+def _heights(field: AnyField | Callable[..., Any], samples: Tessellation) -> FloatArray:
     if isinstance(field, AnyField):
         values = field.evaluate(samples.cells, samples.points)
     else:
@@ -135,7 +140,7 @@ def _heights(field: AnyField | Callable[..., Any], samples: Samples) -> FloatArr
     return np.hypot(*values) if values.ndim > 1 else values
 
 
-def _trimmed(values: FloatArray, samples: Samples, mesh: Mesh, share: float) -> FloatArray:
+def _trimmed(values: FloatArray, samples: Tessellation, mesh: Mesh, share: float) -> FloatArray:
     if not share:
         return values
     weights = (mesh.areas / np.bincount(samples.cells))[samples.cells]

@@ -74,11 +74,10 @@ class Result(Run):
             InputError: The result has no picture of that name.
         """
         from vemsolve.output.pictures import draw_picture, picture_names
+        from vemsolve.output.plots import pyplot_axes
 
         if ax is None:
-            import matplotlib.pyplot as plt
-
-            ax = plt.subplots(layout="constrained")[1]
+            ax = pyplot_axes()
         draw_picture(self, name or picture_names(self)[0], ax, **options)
         return ax
 

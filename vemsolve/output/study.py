@@ -7,7 +7,14 @@ import numpy as np
 from vemsolve.cases.case import Case
 from vemsolve.cases.readings import flat_readings, reading_keys
 from vemsolve.cases.study import run_study
-from vemsolve.output.datasets import data_table, error_names, runs_dataset, study_tables, with_rates
+from vemsolve.output.datasets import (
+    data_table,
+    error_names,
+    has_rates,
+    runs_dataset,
+    study_tables,
+    with_rates,
+)
 from vemsolve.output.folders import staged
 from vemsolve.output.netcdf import save_dataset
 from vemsolve.output.study_figures import convergence_figure, readings_figure
@@ -45,7 +52,7 @@ def save_study(case: Case, folder: Path) -> tuple[str, list[str]]:
         save_dataset(dataset.assign_attrs(case=summaries[0]["case"]), scratch / "errors.nc")
         tables = study_tables(dataset, case.title, swept, shown)
         save_table(tables, scratch / "table", data_table(dataset, swept, more))
-        rated = any(dataset[f"{name}_rate"].notnull().any() for name in errors)
+        rated = has_rates(dataset)
         if errors and (rated or not swept):
             save_figure(convergence_figure(dataset, case.title, by, size), scratch / "convergence")
         if drawn := [*shown, *errors * (bool(swept) and not rated)]:

@@ -24,9 +24,13 @@ def _number(value: float) -> str:
     return f"{round(value, 9) + 0.0:.10g}".replace("-", "−")
 
 
+def _has_units(case: Case) -> bool:
+    return any(field.unit for field in case.fields.values())
+
+
 def label_units(case: Case, name: str, ax: Axes) -> None:
     """Give a picture of the mesh or of a field its units. A problem that has any is in metres."""
-    if not any(field.unit for field in case.fields.values()):
+    if not _has_units(case):
         return
     size = max(map(abs, (*ax.get_xlim(), *ax.get_ylim())))
     with_unit(ax.xaxis, "$x$", "m", size)
@@ -40,7 +44,7 @@ def label_units(case: Case, name: str, ax: Axes) -> None:
 def reading_unit(case: Case, path: str) -> str:
     """The unit of a reading such as `currents.pore` or `probes.0.potential`, if it is known."""
     key, *steps = path.split(".")
-    if key == "currents" and any(field.unit for field in case.fields.values()):
+    if key == "currents" and _has_units(case):
         return "A" if case.axisymmetric else "A/m"
     is_probe = key == "probes" and len(steps) > 1 and steps[1] in case.fields
     return case.fields[steps[1]].unit if is_probe else ""
