@@ -82,6 +82,10 @@ class Case:
     # The file's values with overrides merged in; stored with results as their provenance.
     content: Mapping[str, Any] = field(repr=False)
 
+    def stated(self, section: str) -> Mapping[str, Any]:
+        """What the file itself gives in a section, without defaults and what `exact` implies."""
+        return self.content.get(section) or {}
+
     @property
     def typical_time(self) -> float:
         """When data are examined: at no special time, at which they might vanish."""

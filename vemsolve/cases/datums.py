@@ -15,6 +15,8 @@ from vemsolve.problems.declaration import Unknown, condition_data
 MAX_REGIONS = 10_000
 # Each way to write a datum as a mapping, with the further keys that it may have.
 SOURCES = {"regions": ["default"], "file": ["interpolation", "variable"], "cell_data": []}
+# The conditions that give a field's value. They are written as a datum, without their word.
+VALUE_CONDITIONS = ("value", "component")
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ class Conditions:
         return {
             word: dict(zip([word, *data[1:]], data, strict=True))
             for word, kind in self.unknown.conditions.items()
-            if word not in ("value", "component") and (data := condition_data(kind))
+            if word not in VALUE_CONDITIONS and (data := condition_data(kind))
         }
 
     @property

@@ -5,6 +5,7 @@ import numpy as np
 from meshgen.mesh import Mesh
 from vemcommon.expression import Expression
 from vemsolve.cases.case import Case
+from vemsolve.cases.datums import VALUE_CONDITIONS
 from vemsolve.cases.splitting import split_at_conditions, split_at_jumps
 from vemsolve.cases.unseen import check_seen
 from vemsolve.forms.regions import Piece
@@ -22,7 +23,7 @@ def with_switches(case: Case, mesh: Mesh) -> Mesh:
     return split_at_jumps(
         mesh,
         [
-            (entry.region.edges(mesh), datum, entry.kind in ("value", "component"))
+            (entry.region.edges(mesh), datum, entry.kind in VALUE_CONDITIONS)
             for entry in case.boundary
             for datum in entry.arguments.values()
             if isinstance(datum, Expression)
@@ -34,9 +35,9 @@ def with_switches(case: Case, mesh: Mesh) -> Mesh:
 def check_data(case: Case, problem: Problem, solution: Solution) -> None:
     """Warn of stated coefficients and sources that the solution's mesh cannot see."""
     mesh = solution.mesh
-    for name in case.content.get("parameters") or ():
+    for name in case.stated("parameters"):
         check_seen(name, case.parameters.get(name), mesh, case.typical_time, f"{_REGION}; {_WALL}")
-    for name in case.source.keys() & (case.content.get("source") or {}).keys():
+    for name in case.source.keys() & case.stated("source").keys():
         adapted, batches = np.zeros(mesh.n_cells, dtype=bool), solution[name].space.batches
         for piece in problem.error_region(solution) or ():  # type: ignore[union-attr]
             if isinstance(piece, Piece) and piece.patches is not None:

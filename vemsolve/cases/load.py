@@ -14,6 +14,7 @@ from vemcommon.expression.tree import Node
 from vemcommon.files import read_text
 from vemsolve.cases.boundaries import Boundary, read_boundary
 from vemsolve.cases.case import BoundaryEntry, Case, Point, Segment, Timing
+from vemsolve.cases.datums import VALUE_CONDITIONS
 from vemsolve.cases.document import Places, read_yaml
 from vemsolve.cases.formulas import Formula, FromFile, as_data, leaves, read_formula, read_names
 from vemsolve.cases.keys import CheckedFile, case_file
@@ -246,7 +247,7 @@ class _Reader:
             if len(both := [n for n in checked.problem.ALTERNATIVES if n in by_field]) > 1:
                 raise self.places.refusal(key, f"give either {' or '.join(both)}, not both")
             for name, (kind, written) in by_field.items():
-                inner = () if kind in ("value", "component") else (kind,)
+                inner = () if kind in VALUE_CONDITIONS else (kind,)
                 arguments = {
                     attribute: value
                     if attribute == "component"

@@ -16,12 +16,13 @@ from vemsolve.problems.declaration import Parameter, Setting, Unknown, parameter
 
 MAX_ROWS = 100
 MAX_POINT_SOURCES = 10_000
+_ABOUT_WHERE = "all, a name, a condition in x and y, or a list of those."
 
 
 class Reading(Section):
     """Edges over which a quantity is added up, and the field that it belongs to."""
 
-    where: Texts = Field(description="all, a name, a condition in x and y, or a list of those.")
+    where: Texts = Field(description=_ABOUT_WHERE)
     field: str | None = Field(default=None, description="The field, if there are several.")
 
 
@@ -63,7 +64,7 @@ def _case_model(problem: Any, fields: Mapping[str, Unknown]) -> type[CaseFile]:
     conditions = {field: Conditions(own) for field, own in fields.items() if own.conditions}
     needed = MISSING if len(conditions) == 1 else None
     entry = {
-        "where": (Texts, MISSING, "all, a name, a condition in x and y, or a list of those."),
+        "where": (Texts, MISSING, _ABOUT_WHERE),
         **{field: (annotation(own), needed, "") for field, own in conditions.items()},
     }
     method = {key: (_setting(own), None, own.about) for key, own in settings_of(problem).items()}

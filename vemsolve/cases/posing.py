@@ -53,7 +53,7 @@ def make_problem(case: Case, mesh: Mesh) -> Problem:
 
 def placed(error: InputError, case: Case) -> InputError:
     """A problem's refusal, with the line of the parameter that it begins with."""
-    for field in case.source.keys() - (case.content.get("source") or {}).keys():
+    for field in case.source.keys() - case.stated("source").keys():
         if (cause := str(error).removeprefix(f"the source of {field} ")) != str(error):
             return case.places.refusal(
                 ("exact", field),

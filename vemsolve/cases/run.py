@@ -90,7 +90,8 @@ def _run(
             adaptive = adapt(cast(Estimable, problem), mesh, case.order, Adaptivity(**case.adapt))
         # A problem that has a `solve` of its own need not take a start.
         warm = {"start": start} if "start" in signature(problem.solve).parameters else {}
-        if course := follow(case, problem, mesh, record) if case.time else None:
+        course = follow(case, problem, mesh, record) if case.time else None
+        if course:
             problem, solution = problem.at(course.t), course.last
         else:
             solution = adaptive.last if adaptive else problem.solve(mesh, case.order, **warm)
