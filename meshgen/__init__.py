@@ -1,7 +1,8 @@
 """Polygonal meshes: generators, refinement, repair, quality measures and file formats."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from vemcommon.lazy import lazy_names
 
 if TYPE_CHECKING:
     from meshgen.drawing import draw
@@ -45,28 +46,4 @@ __all__ = [
     "write",
 ]
 
-# Names load on first use, so that the command line starts at once.
-_HOMES = {
-    "InputError": "vemcommon.errors",
-    "Mesh": "meshgen.mesh",
-    "add_layers": "meshgen.generators.layers",
-    "cut": "meshgen.generators.cutting",
-    "draw": "meshgen.drawing",
-    "glue": "meshgen.generators.gluing",
-    "make": "meshgen.generators.catalog",
-    "quality": "meshgen.regularity",
-    "read": "meshgen.storage",
-    "refine": "meshgen.generators.refinement",
-    "voronoi": "meshgen.generators.tessellation.generator",
-    "write": "meshgen.storage",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'meshgen' has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "meshgen.generators.families")), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__file__, __all__)
