@@ -7,7 +7,6 @@ import numpy as np
 from meshgen.arrays import whole
 from meshgen.formats.contents import Contents, marked_cells, marked_edges
 from meshgen.formats.streams import TextStream, cell_count, vertex_count
-from vemcommon.errors import InputError
 from vemcommon.files import decode
 
 
@@ -26,8 +25,7 @@ def read_freefem(data: bytes) -> Contents:
     edges = whole(
         stream.table(cell_count(counts[2]), "edges").exactly(3, "two vertices and a label")
     )
-    if stream.peek()[:1].isdigit():
-        raise InputError(f"the file goes on after the {len(edges):,} edges that it announces")
+    stream.expect_end(len(edges), "edges")
     return Contents(
         points[:, :2],
         np.full(len(cells), 3),

@@ -26,11 +26,6 @@ _NODE_LIST = re.compile(
 )
 
 
-def _expect_end(stream: TextStream, cells: int) -> None:
-    if stream.peek()[:1].isdigit():
-        raise InputError(f"the file goes on after the {cells:,} cells that it announces")
-
-
 def read_off(data: bytes) -> Contents:
     stream = TextStream(decode(data))
     if not stream.texts:
@@ -46,7 +41,7 @@ def read_off(data: bytes) -> Contents:
     coloured = keyword is not None and len(keyword[0].strip()) > 3
     points = stream.table(vertices, "vertices").points(extras=coloured)
     sizes, indices = stream.table(cells, "cells").cells(extras=True)
-    _expect_end(stream, cells)
+    stream.expect_end(cells, "cells")
     return Contents(points, sizes, indices, bases=(0, 1))
 
 
@@ -116,7 +111,7 @@ def read_typ2(data: bytes) -> Contents:
         raise InputError(f"expected the word 'cells' after the vertices, but found {word[:40]!r}")
     cells = cell_count(stream.count("cells"))
     sizes, indices = stream.table(cells, "cells").cells()
-    _expect_end(stream, cells)
+    stream.expect_end(cells, "cells")
     return Contents(points, sizes, indices, bases=(1, 0))
 
 

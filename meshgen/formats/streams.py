@@ -113,6 +113,11 @@ class TextStream:
         if len(self._spare):
             raise InputError(f"line {self.line_number}: more numbers than were announced")
 
+    def expect_end(self, count: int, what: str) -> None:
+        """Refuse further rows of numbers; words may follow."""
+        if self.peek()[:1].isdigit():
+            raise InputError(f"the file goes on after the {count:,} {what} that it announces")
+
     def line(self) -> str:
         self.expect_line_start()
         text = self.peek()

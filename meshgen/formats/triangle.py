@@ -75,8 +75,7 @@ def read_triangle(source: Source) -> Contents:
             raise InputError(f"a triangle has 3 or 6 nodes, not {width}")
         table = stream.table(cell_count(count), "triangles")
         rows = table.exactly(1 + width + _attributes(attributes), "a triangle and its attributes")
-        if stream.peek()[:1].isdigit():
-            raise InputError(f"the file goes on after the {count:,} triangles that it announces")
+        stream.expect_end(count, "triangles")
         indices = numbered(numbers, whole(rows[:, 1:4])).ravel()
     columns, notes = rows[:, 1 + width :].T, [CURVED_NOTE] * (width == 6)
     names = _segments(source, numbers)
