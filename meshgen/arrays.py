@@ -46,9 +46,30 @@ def ranges(starts: Ints, sizes: Ints) -> Ints:
     return np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
 
 
+def cyclic_next(offsets: Ints) -> Ints:
+    """For each position the next in its list, and for a list's last its first. None is empty."""
+    following = np.arange(1, offsets[-1] + 1)
+    following[offsets[1:] - 1] = offsets[:-1]
+    return following
+
+
+def cyclic_previous(offsets: Ints) -> Ints:
+    """The inverse of `cyclic_next`."""
+    preceding = np.arange(-1, offsets[-1] - 1)
+    preceding[offsets[:-1]] = offsets[1:] - 1
+    return preceding
+
+
 def pair_keys(first: Ints, second: Ints, count: int) -> Ints:
     """One integer for each unordered pair of numbers below `count`."""
     return np.minimum(first, second) * count + np.maximum(first, second)
+
+
+def chain_ends(targets: Ints) -> Ints:
+    """Where each node ends up if it follows the targets to a node that is its own target."""
+    while not np.array_equal(further := targets[targets], targets):
+        targets = further
+    return targets
 
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
@@ -61,8 +82,7 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
             return root
         first, second = first[apart], second[apart]
         np.minimum.at(root, high[apart], low[apart])
-        while not np.array_equal(above := root[root], root):
-            root = above
+        root = chain_ends(root)
 
 
 def whole(values: ArrayLike) -> Ints:

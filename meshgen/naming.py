@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshgen.arrays import Ints, components, cross, offsets_of, rows
+from meshgen.arrays import Ints, components, cross, cyclic_next, offsets_of, rows
 from meshgen.geometry.polygons import Polygons
 from meshgen.mesh import Mesh
 
@@ -34,10 +34,8 @@ def _successors(polygons: Polygons, pairs: Ints) -> Ints:
     hubs, steps = pairs.T.ravel(), np.vstack([steps, -steps])
     around = np.lexsort((np.arctan2(steps[:, 1], steps[:, 0]), hubs))
     bounds = offsets_of(np.unique(hubs, return_counts=True)[1])
-    later = np.arange(len(around)) + 1
-    later[bounds[1:] - 1] = bounds[:-1]
     following = np.empty_like(around)
-    following[around] = around[later]
+    following[around] = around[cyclic_next(bounds)]
     return following[len(pairs) :] % len(pairs)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from meshgen.arrays import Floats, Ints, components, cross, dot, norm, offsets_of, ranges, rows
-from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.polygons import Polygons, least_at_vertices
 from meshgen.validation import check_arrays
 from vemcommon.errors import InputError
 
@@ -85,8 +85,7 @@ def _reach(polygons: Polygons) -> Floats:
     """How far each vertex may move: a fraction of the width of the thinnest cell at it."""
     diagonals = norm(polygons.boxes[:, 2:] - polygons.boxes[:, :2])
     widths = np.abs(polygons.areas) / np.where(diagonals > 0, diagonals, 1)
-    least = np.full(polygons.n_vertices, np.inf)
-    np.minimum.at(least, polygons.indices, widths[polygons.corner_cells])
+    least = least_at_vertices(polygons, widths)
     return np.minimum(TOLERANCE * least + polygons.resolution, 1e-3 * least)
 
 

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from meshgen import limits
-from meshgen.arrays import Bools, Floats, Ints, cross, norm, offsets_of, ranges, rows
+from meshgen.arrays import Bools, Floats, Ints, cross, cyclic_next, norm, offsets_of, ranges, rows
 from meshgen.geometry.circles import onto_circles
 from meshgen.geometry.diagonals import cut_from
 from meshgen.geometry.editing import faces, with_faces, with_points
@@ -187,8 +187,7 @@ def _chords(polygons: Polygons, levels: Floats, deep: Bools) -> tuple[Ints, Ints
     corners, is_dip = corners[order], order >= len(back)
     groups = np.column_stack([cells[corners], own[corners]])
     bounds = offsets_of(np.unique(groups, axis=0, return_counts=True)[1])
-    following = np.arange(len(corners)) + 1
-    following[bounds[1:] - 1] = bounds[:-1]
+    following = cyclic_next(bounds)
     starts, stops = corners[is_dip], corners[following[is_dip]]
     inside = _leads_inside(polygons, starts, stops) & _leads_inside(polygons, stops, starts)
     dented = np.flatnonzero(inside & ~polygons.convex[cells[starts]])

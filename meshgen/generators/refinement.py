@@ -93,7 +93,7 @@ def _mask(mesh: Mesh, marked: ArrayLike | None) -> Bools:
     return np.bincount(numbers, minlength=mesh.n_cells) > 0
 
 
-def _around(polygons: Polygons, starts: Ints, lengths: Ints) -> Ints:
+def _wrapped_ranges(polygons: Polygons, starts: Ints, lengths: Ints) -> Ints:
     """Runs of corners, end to end, that wrap around within their cells."""
     cells = polygons.corner_cells[starts]
     corners = ranges(starts, lengths)
@@ -107,7 +107,7 @@ def _sides(polygons: Polygons) -> _Sides:
     too_few = np.add.reduceat(sharp, starts) < 3
     sharp |= too_few[cells] & (polygons.turns != 0)
     first = np.minimum.reduceat(np.where(sharp, np.arange(len(cells)), len(cells)), starts)
-    order = _around(polygons, first, polygons.cell_sizes)
+    order = _wrapped_ranges(polygons, first, polygons.cell_sizes)
     side_starts = np.flatnonzero(sharp[order])
     side = np.cumsum(sharp[order]) - 1
     lengths = polygons.edge_lengths[polygons.corner_edges[order]]
@@ -170,7 +170,7 @@ def _cut(polygons: Polygons, blind: Bools) -> Polygons:
         dents = corners[:, 0] + polygons.turns[corners].argmin(axis=1)
         marks[dents] = marks[best_diagonals(polygons, dents)[0]] = True
     starts, lengths = _runs(polygons, marks)
-    indices = polygons.indices[_around(polygons, starts, lengths)]
+    indices = polygons.indices[_wrapped_ranges(polygons, starts, lengths)]
     return polygons.with_cells(lengths, indices, polygons.corner_cells[starts])
 
 
@@ -224,7 +224,7 @@ def _split(polygons: Polygons, sides: _Sides, chosen: Bools) -> Polygons:
     parents = grown.corner_cells[starts]
     is_child = chosen[parents]
     centres = polygons.n_vertices + len(edges) + np.cumsum(chosen) - 1
-    outlines = grown.indices[_around(grown, starts, lengths)]
+    outlines = grown.indices[_wrapped_ranges(grown, starts, lengths)]
     vertices, hubs = np.vstack([polygons.vertices, midpoints]), polygons.centroids
     if polygons.circles:
         hubs = _hubs(polygons, vertices[grown.indices[marks]], grown.corner_cells[marks])

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshgen.arrays import Bools, Floats, Ints, cross, norm, rows
-from meshgen.geometry.editing import cells_at
+from meshgen.arrays import Bools, Floats, Ints, chain_ends, cross, norm, rows
+from meshgen.geometry.editing import cells_at, independent
 from meshgen.geometry.features import FREE, SLIDING, Features, features
-from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.polygons import Polygons, least_at_vertices
 from meshgen.repairs import merge_vertices
 from meshgen.validation import not_simple
 
@@ -21,7 +21,6 @@ _WIDEST_ARC = 2 * np.pi / 16
 _BULGE = 0.2
 # How much deeper (radians) a cell's dent may get, unless the edge is tiny.
 _DENT = 0.45
-_FEATURE = "feature"
 
 
 def collapse_edges(
@@ -33,7 +32,7 @@ def collapse_edges(
     rounds, on the ever fewer cells around the vertices that may still merge.
     """
     count, found = polygons.n_vertices, features(polygons, data_too=True)
-    sizes = _least_at(polygons, widths)
+    sizes = least_at_vertices(polygons, widths)
     is_suspect = np.isin(np.arange(count), suspects)
     active = np.unique(polygons.edges[is_suspect[polygons.edges].any(axis=1)])
     targets, refused = np.arange(count), np.empty(0, np.int64)
@@ -51,7 +50,8 @@ def collapse_edges(
         curved = np.flatnonzero(wanted & np.isfinite(found.radii[lost]))
         chords, heights = _joined_chords(part, lines, lost[curved], kept[curved])
         radii, size = found.radii[lost[curved]], sizes[lost[curved]]
-        room = np.minimum(size, _least_at(part, _shell_widths(part, on_line, found))[lost[curved]])
+        shells = least_at_vertices(part, _shell_widths(part, on_line, found))
+        room = np.minimum(size, shells[lost[curved]])
         wanted[curved] = (
             (chords <= _WIDEST_ARC * radii)
             & ((chords <= _LONGEST_CHORD * size) | (ratios[curved] < 1))
@@ -60,31 +60,23 @@ def collapse_edges(
         lost, kept, ratios, spare = lost[wanted], kept[wanted], ratios[wanted], spare[wanted]
         if not len(lost):
             break
-        active = np.intersect1d(active, _around(part, lost))
+        active = np.intersect1d(active, _cell_mates(part, lost))
         # Rounded, so that round-off does not decide between equal edges.
         order = np.lexsort((-lost, ~spare, ratios.round(6)))
-        chosen = order[_independent(part, lost[order])]
+        chosen = order[independent(part, lost[order, None])]
         lost, kept = lost[chosen], kept[chosen]
         sound = _sound(part, lost, kept, ratios[chosen] < 0.1)
-        refused = refused[~np.isin(refused // count, _around(part, lost[sound]))]
+        refused = refused[~np.isin(refused // count, _cell_mates(part, lost[sound]))]
         refused = np.append(refused, (lost * count + kept)[~sound])
         is_suspect[kept[sound]] = True
         targets[lost[sound]] = kept[sound]
         part, lines = _contracted(part, targets), targets[lines]
         lines = lines[lines[:, 0] != lines[:, 1]]
-    while not np.array_equal(further := targets[targets], targets):
-        targets = further
+    targets = chain_ends(targets)
     return merge_vertices(_contracted(polygons, targets), targets)
 
 
-def _least_at(polygons: Polygons, values: Floats) -> Floats:
-    """For each vertex the least of its cells' values."""
-    least = np.full(polygons.n_vertices, np.inf)
-    np.minimum.at(least, polygons.indices, values[polygons.corner_cells])
-    return least
-
-
-def _around(polygons: Polygons, vertices: Ints) -> Ints:
+def _cell_mates(polygons: Polygons, vertices: Ints) -> Ints:
     return polygons.indices[polygons.corners_of(cells_at(polygons, vertices))]
 
 
@@ -115,16 +107,6 @@ def _shell_widths(part: Polygons, on_line: Bools, found: Features) -> Floats:
     radii = np.where(found.ranks == FREE, np.nan, found.radii)[part.indices]
     mixed = np.fmin.reduceat(radii, starts) < np.fmax.reduceat(radii, starts)
     return np.where((runs > 1) | mixed, part.widths, np.inf)
-
-
-def _independent(part: Polygons, lost: Ints) -> Bools:
-    """Which of the vertices come before all others that they share a cell with."""
-    turn = np.arange(len(lost))
-    earliest = np.full(part.n_vertices, len(lost))
-    np.minimum.at(earliest, lost, turn)
-    by_cell = np.minimum.reduceat(earliest[part.indices], part.offsets[:-1])
-    np.minimum.at(earliest, part.indices, by_cell[part.corner_cells])
-    return earliest[lost] == turn
 
 
 def _sound(part: Polygons, lost: Ints, kept: Ints, tiny: Bools) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshgen.arrays import Bools, Floats, Ints, components, dot, offsets_of, rows
+from meshgen.arrays import Bools, Floats, Ints, components, cyclic_previous, dot, offsets_of, rows
 from meshgen.geometry.polygons import Polygons
 from meshgen.repairs import insert_nodes
 from meshgen.validation import not_simple
@@ -16,6 +16,16 @@ def cells_at(polygons: Polygons, vertices: Ints) -> Ints:
     flags = np.zeros(polygons.n_vertices, bool)
     flags[vertices] = True
     return np.flatnonzero(np.logical_or.reduceat(flags[polygons.indices], polygons.offsets[:-1]))
+
+
+def independent(polygons: Polygons, groups: Ints) -> Bools:
+    """Which groups of vertices (n, k) come before all others that they share a cell with."""
+    turn = np.arange(len(groups))
+    earliest = np.full(polygons.n_vertices, len(groups))
+    np.minimum.at(earliest, groups, turn[:, None])
+    by_cell = np.minimum.reduceat(earliest[polygons.indices], polygons.offsets[:-1])
+    np.minimum.at(earliest, polygons.indices, by_cell[polygons.corner_cells])
+    return earliest[groups].min(axis=1) == turn
 
 
 def with_nodes(polygons: Polygons, vertices: Floats, edges: Ints, nodes: Ints) -> Polygons:
@@ -66,10 +76,8 @@ def faces(polygons: Polygons, pairs: Ints, cells: Ints) -> tuple[Polygons, Ints]
     hubs = owners * polygons.n_vertices + origins
     around = np.lexsort((np.arctan2(steps[:, 1], steps[:, 0]), hubs))
     bounds = offsets_of(np.unique(hubs, return_counts=True)[1])
-    earlier = np.arange(len(around)) - 1
-    earlier[bounds[:-1]] = bounds[1:] - 1
     following = np.empty_like(around)
-    following[twins[around]] = around[earlier]
+    following[twins[around]] = around[cyclic_previous(bounds)]
 
     cycles = components(len(following), np.arange(len(following)), following)
     outside = cycles[1 : 2 * len(corners) : 2]

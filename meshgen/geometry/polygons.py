@@ -15,6 +15,8 @@ from meshgen.arrays import (
     Floats,
     Ints,
     cross,
+    cyclic_next,
+    cyclic_previous,
     dot,
     frozen,
     norm,
@@ -32,7 +34,7 @@ Circle = tuple[float, float, float]  # x, y and radius
 _Key = TypeVar("_Key")
 
 
-def freeze_names(names: Mapping[_Key, Ints]) -> Mapping[_Key, Ints]:
+def _frozen_pairs(names: Mapping[_Key, Ints]) -> Mapping[_Key, Ints]:
     return MappingProxyType(
         {name: frozen(np.array(pairs, np.int64).reshape(-1, 2)) for name, pairs in names.items()}
     )
@@ -65,8 +67,8 @@ class Polygons:
     def __post_init__(self) -> None:
         for name, kind in (("vertices", np.float64), ("offsets", np.int64), ("indices", np.int64)):
             object.__setattr__(self, name, frozen(np.array(getattr(self, name), kind, order="C")))
-        object.__setattr__(self, "boundaries", freeze_names(self.boundaries))
-        object.__setattr__(self, "circles", freeze_names(self.circles))
+        object.__setattr__(self, "boundaries", _frozen_pairs(self.boundaries))
+        object.__setattr__(self, "circles", _frozen_pairs(self.circles))
         for name, kind in (("regions", np.int64), ("cell_data", np.float64)):
             arrays = {key: frozen(np.array(own, kind)) for key, own in getattr(self, name).items()}
             object.__setattr__(self, name, MappingProxyType(arrays))
@@ -132,15 +134,11 @@ class Polygons:
 
     @cached_property
     def next_corner(self) -> Ints:
-        following = np.arange(1, len(self.indices) + 1)
-        following[self.offsets[1:] - 1] = self.offsets[:-1]
-        return frozen(following)
+        return frozen(cyclic_next(self.offsets))
 
     @cached_property
     def previous_corner(self) -> Ints:
-        preceding = np.arange(-1, len(self.indices) - 1)
-        preceding[self.offsets[:-1]] = self.offsets[1:] - 1
-        return frozen(preceding)
+        return frozen(cyclic_previous(self.offsets))
 
     @cached_property
     def _edge_table(self) -> tuple[Ints, Ints, Ints]:
@@ -314,7 +312,7 @@ class Polygons:
     def renamed(self, names: Mapping[str, Ints]) -> "Polygons":
         """The same polygons, and all that is known about them, with exactly these edge names."""
         twin = Polygons.__new__(Polygons)
-        vars(twin).update(vars(self), boundaries=freeze_names(names))
+        vars(twin).update(vars(self), boundaries=_frozen_pairs(names))
         return twin
 
     def edge_labels(self, change: Callable[[Ints], Ints]) -> dict[str, Any]:
@@ -351,3 +349,10 @@ class Polygons:
         """The given cells in the given order, over the same vertices and without labels."""
         indices = self.indices[self.corners_of(cells)]
         return Polygons(self.vertices, offsets_of(self.cell_sizes[cells]), indices)
+
+
+def least_at_vertices(polygons: Polygons, values: Floats) -> Floats:
+    """For each vertex the least of its cells' values."""
+    least = np.full(polygons.n_vertices, np.inf)
+    np.minimum.at(least, polygons.indices, values[polygons.corner_cells])
+    return least

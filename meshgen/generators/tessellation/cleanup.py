@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from meshgen.arrays import Bools, Floats, Ints, components, pair_keys, rows
+from meshgen.arrays import Bools, Floats, Ints, chain_ends, components, pair_keys, rows
 from meshgen.generators.tessellation.diagram import NOISE
-from meshgen.geometry.editing import cells_at
-from meshgen.geometry.polygons import Polygons
+from meshgen.geometry.editing import cells_at, independent
+from meshgen.geometry.polygons import Polygons, least_at_vertices
 from meshgen.repairs import merge_vertices
 from meshgen.validation import not_simple
 
@@ -34,15 +34,14 @@ def tidy(polygons: Polygons, corners: Floats) -> Polygons:
 def _collapse(polygons: Polygons, ranks: Ints) -> Polygons:
     """Shrink short edges to points in rounds, working only on the cells around them."""
     count = polygons.n_vertices
-    limits = np.full(count, np.inf)
     widths = 2 * polygons.areas / polygons.diameters
-    np.minimum.at(limits, polygons.indices, _SHORT * widths[polygons.corner_cells])
+    limits = least_at_vertices(polygons, _SHORT * widths)
     short = polygons.edges[polygons.edge_lengths < limits[polygons.edges].min(axis=1)]
     movable = np.isin(np.arange(count), short)
     targets, refused = np.arange(count), np.empty(0, np.int64)
     vertices = polygons.vertices
     part = polygons.subset(cells_at(polygons, short))
-    while part.n_cells and len(pairs := _independent(part, ranks, limits, movable, refused)):
+    while part.n_cells and len(pairs := _next_edges(part, ranks, limits, movable, refused)):
         trial = _contract(part, pairs, ranks)
         spoilt = np.flatnonzero(_spoilt(part, trial))
         failed = np.isin(pairs, part.indices[part.corners_of(spoilt)]).any(axis=1)
@@ -50,14 +49,11 @@ def _collapse(polygons: Polygons, ranks: Ints) -> Polygons:
         part = _contract(part, pairs[~failed], ranks) if failed.any() else trial
         targets[pairs[~failed, 1]] = pairs[~failed, 0]
         vertices = part.vertices
-    while not np.array_equal(further := targets[targets], targets):
-        targets = further
+    targets = chain_ends(targets)
     return merge_vertices(Polygons(vertices, polygons.offsets, polygons.indices), targets)
 
 
-def _independent(
-    part: Polygons, ranks: Ints, limits: Floats, movable: Bools, refused: Ints
-) -> Ints:
+def _next_edges(part: Polygons, ranks: Ints, limits: Floats, movable: Bools, refused: Ints) -> Ints:
     """Short edges of which no two touch the same cell, the end of higher rank first."""
     ends, cells = part.edges, part.edge_cells
     ratios = part.edge_lengths / limits[ends].min(axis=1)
@@ -68,12 +64,7 @@ def _independent(
     edges = edges[~np.isin(pair_keys(ends[edges, 0], ends[edges, 1], part.n_vertices), refused)]
     # Rounded, so that round-off does not decide between equal edges.
     pairs = ends[edges[np.argsort(ratios[edges].round(6), kind="stable")]]
-    turn = np.arange(len(pairs))
-    earliest = np.full(part.n_vertices, len(pairs))
-    np.minimum.at(earliest, pairs, turn[:, None])
-    by_cell = np.minimum.reduceat(earliest[part.indices], part.offsets[:-1])
-    np.minimum.at(earliest, part.indices, by_cell[part.corner_cells])
-    pairs = pairs[earliest[pairs].min(axis=1) == turn]
+    pairs = pairs[independent(part, pairs)]
     return np.where((ranks[pairs[:, 0]] < ranks[pairs[:, 1]])[:, None], pairs[:, ::-1], pairs)
 
 
