@@ -6,8 +6,10 @@ from meshgen.arrays import components
 from meshgen.geometry.circles import arcs
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
-from vemsolve.data import BoolArray, IntArray
+from vemsolve.data import BoolArray, IntArray, is_zero
 from vemsolve.errors import InputError
+from vemsolve.forms.conditions import Condition, Parts, Periodic, Robin, Value, edges_of
+from vemsolve.forms.periodic import partners
 
 # Shares of what passes through the domain. A curve's polygon alone leaves a little over.
 HARMLESS_IMBALANCE, LARGEST_IMBALANCE = 1e-3, 0.05
@@ -22,6 +24,20 @@ def joined_pieces(mesh: Mesh, pairs: IntArray) -> IntArray:
     """The same, if only these pairs (n, 2) of cells are joined."""
     roots = components(mesh.n_cells, *pairs.T)
     return (np.cumsum(roots == np.arange(mesh.n_cells)) - 1)[roots]
+
+
+def neighbours(mesh: Mesh, parts: Parts, *walls: type[Condition]) -> IntArray:
+    """The pairs (n, 2) of cells on periodic sides, and on inner edges without such conditions."""
+    passable = mesh.edge_cells[:, 1] >= 0
+    passable[edges_of(parts, *walls)] = False
+    facing = [np.transpose(partners(mesh, c)) for c, _ in parts if isinstance(c, Periodic)]
+    return np.vstack([mesh.edge_cells[passable], *(mesh.edge_cells[own, 0] for own in facing)])
+
+
+def anchoring_edges(parts: Parts) -> IntArray:
+    """The edges that fix a field's level: by a value, or by a transfer that is not zero."""
+    acting = [part for part in parts if not is_zero(getattr(part[0], "transfer", 1.0))]
+    return edges_of(acting, Value, Robin)
 
 
 def require_anchored(mesh: Mesh, edges: IntArray, cells: BoolArray, lacking: str) -> None:

@@ -15,7 +15,6 @@ from vemsolve.data import (
     evaluate,
     evaluate_at,
     is_constant,
-    is_zero,
     like,
 )
 from vemsolve.forms.arguments import Argument
@@ -28,7 +27,7 @@ from vemsolve.forms.assembly import (
     assemble_residual,
     assemble_vector,
 )
-from vemsolve.forms.conditions import Robin, Value, ZeroMean, edges_of
+from vemsolve.forms.conditions import Value, ZeroMean, edges_of
 from vemsolve.forms.constraints import Constraints, constrain
 from vemsolve.forms.context import Cell
 from vemsolve.forms.local import Local
@@ -38,7 +37,7 @@ from vemsolve.problems.convection.checks import check_locking, check_reaction_la
 from vemsolve.problems.convection.nonconforming import Gaps
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import isotropic_part, times
-from vemsolve.problems.pieces import check_balance, pieces, require_anchored
+from vemsolve.problems.pieces import anchoring_edges, check_balance, pieces, require_anchored
 from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.system import System, of_one_field
@@ -101,9 +100,7 @@ class SupgSystem(System):
 
     @property
     def _anchors(self) -> IntArray:
-        parts = self.parts["solution"]
-        exchanging = [p for p in parts if not is_zero(getattr(p[0], "transfer", 1.0))]
-        return edges_of(exchanging, Value, Robin)
+        return anchoring_edges(self.parts["solution"])
 
     @cached_property
     def constraints(self) -> Constraints:

@@ -27,9 +27,8 @@ from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Edge
 from vemsolve.forms.frames import Mean
 from vemsolve.forms.local import Local
-from vemsolve.forms.periodic import partners
 from vemsolve.problems.diffusion import isotropic_part
-from vemsolve.problems.pieces import HARMLESS_IMBALANCE, check_balance, joined_pieces
+from vemsolve.problems.pieces import HARMLESS_IMBALANCE, check_balance, joined_pieces, neighbours
 from vemsolve.problems.system import System, of_one_field
 from vemsolve.spaces.field import AnyField
 from vemsolve.spaces.fluxes import discrete_fluxes
@@ -70,12 +69,7 @@ class DarcySystem(System):
     @cached_property
     def chambers(self) -> IntArray:
         """For each cell, the number of the part of the domain that its fluid can reach."""
-        mesh, parts = self.mesh, self.parts["velocity"]
-        passable = mesh.edge_cells[:, 1] >= 0
-        passable[edges_of(parts, Value, Slip)] = False
-        facing = [np.transpose(partners(mesh, c)) for c, _ in parts if isinstance(c, Periodic)]
-        pairs = [mesh.edge_cells[passable], *(mesh.edge_cells[own, 0] for own in facing)]
-        return joined_pieces(mesh, np.vstack(pairs))
+        return joined_pieces(self.mesh, neighbours(self.mesh, self.parts["velocity"], Value, Slip))
 
     @property
     def _dof_chambers(self) -> IntArray:

@@ -19,7 +19,7 @@ from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
 from vemsolve.forms.natural import point_load, robin_terms
 from vemsolve.forms.terms import Tensor
-from vemsolve.problems.electrokinetics.debye import warn_of_thin_layers
+from vemsolve.problems.debye import inside_corners, warn_of_thin_layers
 from vemsolve.problems.electrokinetics.poisson_boltzmann import PoissonBoltzmann
 from vemsolve.problems.navier_stokes.scheme import Scheme
 from vemsolve.problems.navier_stokes.system import FlowSystem
@@ -156,10 +156,8 @@ class CoupledSystem(FlowSystem):
 
     def _check_layers(self, psi: Field) -> None:
         mesh, problem = self.mesh, self.problem
-        # Just inside each corner, since data may jump or be singular at a vertex.
-        points = 0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]
         data = problem.permittivity, problem.alpha0, problem.alpha1, problem.source_of("potential")
-        epsilon, alpha0, alpha1, g = (evaluate_at(d, points.T, mesh.corner_cells) for d in data)
+        epsilon, alpha0, alpha1, g = (inside_corners(d, mesh) for d in data)
         thermal = alpha1 * psi.vertex_values[mesh.indices]
         with np.errstate(all="ignore"):
             heights = np.where(alpha0 > 0, thermal - np.arcsinh(g / alpha0), 0)

@@ -10,6 +10,7 @@ from meshgen.mesh import Mesh
 from vemsolve.data import BoolArray, FloatArray, IntArray
 from vemsolve.forms.conditions import Flux, Outflow, Parts, Periodic, Value, edges_of
 from vemsolve.forms.periodic import partners
+from vemsolve.problems.pieces import joined_pieces, neighbours
 from vemsolve.spaces.space import Space
 
 
@@ -36,8 +37,7 @@ class Chambers:
 
     @cached_property
     def of_cells(self) -> IntArray:
-        neighbours = self.mesh.corner_cells[self.facing(edges_of(self.parts, Value))]
-        return np.unique(components(self.mesh.n_cells, *neighbours), return_inverse=True)[1]
+        return joined_pieces(self.mesh, neighbours(self.mesh, self.parts, Value))
 
     @cached_property
     def count(self) -> int:

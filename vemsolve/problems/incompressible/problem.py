@@ -41,7 +41,6 @@ UNIFORM = 1.001
 @dataclass(frozen=True, kw_only=True)
 class FlowProblem(Problem):
     FIELDS: ClassVar[Mapping[str, Unknown]] = {"velocity": VELOCITY, "pressure": PRESSURE}
-    READINGS: ClassVar[Mapping[str, str]] = {"fluxes": "flux", "forces": "force"}
     AXISYMMETRIC: ClassVar[bool] = True
 
     viscosity: Data = parameter(1.0, require="positive", about="μ")

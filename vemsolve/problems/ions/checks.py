@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from meshgen.arrays import components
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
 from vemsolve.data import FloatArray, evaluate
 from vemsolve.errors import InputError
-from vemsolve.forms.conditions import Flux, Parts, Periodic, Robin, Value, edges_of
-from vemsolve.forms.periodic import partners
-from vemsolve.problems.electrokinetics.debye import warn_of_thin_layers
+from vemsolve.forms.conditions import Flux, Parts, Robin, Value, edges_of
+from vemsolve.problems.debye import inside_corners, warn_of_thin_layers
 from vemsolve.problems.ions.species import FARADAY, Species
 from vemsolve.problems.ions.transport import Transport
+from vemsolve.problems.pieces import joined_pieces, neighbours
 from vemsolve.spaces.field import Field, PositiveField, on_mesh
 
 # A concentration that is its own unknown may fall below zero by this share of its greatest value.
@@ -25,10 +24,8 @@ FAINT = 1e-6
 def require_supplied(species: Species, parts: Parts) -> None:
     """In a steady state only a reservoir fixes how much of a species there is."""
     mesh, present = species.space.mesh, species.present
-    pairs = [mesh.edge_cells[mesh.edge_cells[:, 1] >= 0].T]
-    sides = [partners(mesh, c) for c, _ in parts if isinstance(c, Periodic)]
-    neighbours = np.hstack([*pairs, *(mesh.edge_cells[np.array(pair), 0] for pair in sides)])
-    piece = components(mesh.n_cells, *neighbours[:, present[neighbours].all(axis=0)])
+    pairs = neighbours(mesh, parts)
+    piece = joined_pieces(mesh, pairs[present[pairs].all(axis=1)])
     supplied = mesh.edge_cells[edges_of(parts, Value, Robin)].ravel()
     if (loose := present & ~np.isin(piece, piece[supplied[supplied >= 0]])).any():
         x, y = mesh.centroids[loose.argmax()]
@@ -62,10 +59,8 @@ def warn_of_layers(
     transport: Transport, potential: Field, fields: Sequence[PositiveField], parts: Parts
 ) -> None:
     mesh, voltage = potential.mesh, transport.thermal_voltage
-    # Just inside each corner, since data may jump or be singular at a vertex.
-    x, y = (0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]).T
-    data = transport.permittivity, transport.fixed_charge
-    permittivity, fixed = (evaluate(d, x, y, mesh.corner_cells) for d in data)
+    permittivity = inside_corners(transport.permittivity, mesh)
+    fixed = inside_corners(transport.fixed_charge, mesh)
     valences = np.array([species.valence for species in transport.species])
     amounts = np.array([_at_corners(field) for field in fields])
     strength = valences**2 @ amounts

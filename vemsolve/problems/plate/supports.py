@@ -4,11 +4,10 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
-from vemsolve.data import is_zero
-from vemsolve.forms.conditions import Clamped, Parts, Periodic, Robin, Value, edges_of
+from vemsolve.forms.conditions import Clamped, Parts, Periodic, Value, edges_of
 from vemsolve.forms.directions import CORNER_ANGLE
 from vemsolve.forms.periodic import partners
-from vemsolve.problems.pieces import pieces, singular
+from vemsolve.problems.pieces import anchoring_edges, pieces, singular
 
 # Supports that stray less from one line, against the plate's size, are a hinge.
 HINGE = 1e-6
@@ -20,8 +19,7 @@ def require_held(mesh: Mesh, parts: Parts) -> None:
     """Refuse a piece that can rise or tilt without bending."""
     piece = pieces(mesh)
     of_edges = piece[mesh.edge_cells[:, 0]]
-    springy = [part for part in parts if not is_zero(getattr(part[0], "transfer", 1.0))]
-    supports = edges_of(springy, Value, Robin)
+    supports = anchoring_edges(parts)
     pairs = [partners(mesh, c) for c, _ in parts if isinstance(c, Periodic)]
     for own in np.setdiff1d(piece, of_edges[edges_of(parts, Clamped)]):
         points = mesh.vertices[mesh.edges[supports[of_edges[supports] == own]]].reshape(-1, 2)

@@ -4,7 +4,7 @@ import numpy as np
 
 from meshgen.mesh import Mesh
 from vemcommon.warning import warn
-from vemsolve.data import FloatArray
+from vemsolve.data import Data, FloatArray, evaluate_at
 
 # A cell is in a layer if the layer falls across it by both of these shares:
 OF_THE_LAYER, OF_THE_POTENTIAL = 0.1, 0.02
@@ -39,6 +39,12 @@ def warn_of_thin_layers(
             f"there {thickness[worst]:.2g}, so its charge and its flow are not resolved: add "
             f"mesh.layers along the charged walls, with `first` about {debye[worst] / 4:.1g}"
         )
+
+
+def inside_corners(data: Data, mesh: Mesh) -> FloatArray:
+    """The values just inside each corner, since data may jump or be singular at a vertex."""
+    points = 0.999 * mesh.vertices[mesh.indices] + 0.001 * mesh.centroids[mesh.corner_cells]
+    return evaluate_at(data, points.T, mesh.corner_cells)
 
 
 def _thickness(mesh: Mesh, values: FloatArray) -> FloatArray:
