@@ -26,7 +26,7 @@ from vemsolve.spaces.symmetry import is_axisymmetric, volumes
 class Fluid:
     """What is read off a solved flow. `unknowns` are the system's, by the names of its fields."""
 
-    part: FlowSystem
+    flow_system: FlowSystem
     transport: Transport
     osmosis: Osmosis
     unknowns: Mapping[str, Field]
@@ -45,16 +45,16 @@ class Fluid:
     @cached_property
     def reduced(self) -> tuple[Field, Field]:
         """The velocity, and the pressure without its osmotic part."""
-        return self.part.boundary.fields(self.state)
+        return self.flow_system.boundary.fields(self.state)
 
     @cached_property
     def osmotic(self) -> tuple[Field, FloatArray]:
         """What the true pressure has more, and by cell the level that was taken off it, so that
         a closed chamber keeps a mean of zero."""
-        space, mesh = self.part.spaces["velocity"], self.part.mesh
+        space, mesh = self.flow_system.spaces["velocity"], self.flow_system.mesh
         polynomials = polynomials_of(space, space.order)
         [excess] = project_onto(lambda c: [self.osmosis.pressure(self.ions(c))], [polynomials])
-        chambers, sizes = self.part.problem.chambers(mesh), volumes(mesh)
+        chambers, sizes = self.flow_system.problem.chambers(mesh), volumes(mesh)
         own = chambers.of_cells
         means = np.bincount(own, excess.cell_means * sizes) / np.bincount(own, sizes)
         levels, shift = (chambers.closed * means)[own], next(constants(polynomials))
@@ -69,16 +69,16 @@ class Fluid:
 
     def forces(self, inertia: FloatArray) -> FloatArray:
         """Of the viscous stress and the true pressure, on each edge."""
-        part, mesh, levels = self.part, self.part.mesh, self.osmotic[1]
+        system, mesh, levels = self.flow_system, self.flow_system.mesh, self.osmotic[1]
 
         def momentum(u: Pair, v: Pair, cell: Cell) -> Local:
-            return part.flow.residual(u, v, cell, self.force(cell))
+            return system.flow.residual(u, v, cell, self.force(cell))
 
         def residual(at: FloatArray, cells: Region) -> FloatArray:
-            forms = assemble_residual([(momentum, cells)], part.flow_space, at)
-            return forms + inertia - part.body_load
+            forms = assemble_residual([(momentum, cells)], system.flow_space, at)
+            return forms + inertia - system.body_load
 
-        forces = part.boundary.edge_forces(self.state, residual)
+        forces = system.boundary.edge_forces(self.state, residual)
         edges = np.flatnonzero(~np.isnan(forces[:, 0]))
 
         def pushes(edge: Edge) -> Tensor:
@@ -86,7 +86,7 @@ class Fluid:
 
         corners = mesh.edge_corners[edges]
         sides = np.zeros((2, *corners.shape))
-        sides[:, corners >= 0] = integrate_sides(pushes, part.flow.space, corners[corners >= 0])
+        sides[:, corners >= 0] = integrate_sides(pushes, system.flow.space, corners[corners >= 0])
         sides[0] *= not is_axisymmetric(mesh)
         forces[edges] += sides.sum(axis=2).T
         return forces

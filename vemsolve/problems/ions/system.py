@@ -20,9 +20,10 @@ from vemsolve.forms.natural import flux_load, robin_terms
 from vemsolve.forms.terms import Tensor
 from vemsolve.problems.ions import checks
 from vemsolve.problems.ions.currents import fluxes_and_currents
+from vemsolve.problems.ions.equilibrium import equilibrium, for_change_from
 from vemsolve.problems.ions.fluid import Fluid
 from vemsolve.problems.ions.osmosis import Osmosis
-from vemsolve.problems.ions.solving import ScreenedSolver, equilibrium, solved_from
+from vemsolve.problems.ions.screened_solver import ScreenedSolver
 from vemsolve.problems.ions.species import FARADAY, GAS_CONSTANT, Species
 from vemsolve.problems.ions.transport import Transport, exchanges, leaving
 from vemsolve.problems.navier_stokes.system import FlowSystem
@@ -77,8 +78,7 @@ class IonSystem(System):
         return species
 
     @cached_property
-    def part(self) -> FlowSystem | None:
-        """The flow, if there is one."""
+    def flow_system(self) -> FlowSystem | None:
         if "velocity" not in self.spaces:
             return None
         flow = self.problem.flow(self.mesh)
@@ -97,7 +97,9 @@ class IonSystem(System):
 
     @cached_property
     def constraints(self) -> Constraints:
-        return join([*self.held.values(), *([self.part.constraints] if self.part else [])])
+        return join(
+            [*self.held.values(), *([self.flow_system.constraints] if self.flow_system else [])]
+        )
 
     @cached_property
     def load(self) -> FloatArray:
@@ -107,7 +109,7 @@ class IonSystem(System):
             natural = parts if name == "potential" else [p for p in parts if isinstance(p[0], Flux)]
             given = flux_load(self.spaces[name], natural, f"the boundary flux of {name}")
             loads.append(self.source_load(name) + self.point_load(name) + given)
-        return np.concatenate([*loads, *([self.part.load] if self.part else [])])
+        return np.concatenate([*loads, *([self.flow_system.load] if self.flow_system else [])])
 
     @cached_property
     def robin_terms(self) -> Terms:
@@ -123,7 +125,7 @@ class IonSystem(System):
             for own in self.transport.species
             for condition, edges in exchanges(self.parts[own.name])
         ]
-        walls = [self.part.boundary.slip_term(len(self.held))] if self.part else []
+        walls = [self.flow_system.boundary.slip_term(len(self.held))] if self.flow_system else []
         return [(self._form, None), *self.robin_terms, *edges, *walls]
 
     def _named(self, arguments: Sequence[Any]) -> dict[str, Any]:
@@ -131,17 +133,20 @@ class IonSystem(System):
 
     def _form(self, trial: Arguments, test: Arguments, cell: Cell) -> Local:
         transport, count, phi = self.transport, len(self.held), trial[0]
-        ions, u = transport.ions(phi, trial[1:count], cell), trial[count] if self.part else None
+        ions, u = (
+            transport.ions(phi, trial[1:count], cell),
+            trial[count] if self.flow_system else None,
+        )
         local = transport.poisson(phi, ions, test[0], cell)
         for ion, v in zip(ions, test[1:count], strict=True):
             local += transport.balance(phi, ion, u, v, cell)
-            if self.part and u is not None:
+            if self.flow_system and u is not None:
                 supply = partial(self._supply, ion.species, ion.unknown, cell)
-                stretch = self.part.flow.stretch
+                stretch = self.flow_system.flow.stretch
                 local += transport.streamline((phi, ion, u), v, cell, stretch, supply)
-        if self.part:
+        if self.flow_system:
             force = self.osmosis.force(phi, ions)
-            local += self.part.flow.residual(trial[count:], test[count:], cell, force)
+            local += self.flow_system.flow.residual(trial[count:], test[count:], cell, force)
         return local
 
     def _supply(self, species: Species, w: Argument, cell: Cell) -> Tensor:
@@ -158,8 +163,8 @@ class IonSystem(System):
         def mass(trial: Arguments, test: Arguments, cell: Cell) -> Local:
             pairs = zip(transport.species, trial[1:count], test[1:count], strict=True)
             local = sum((transport.mass(own, w, v, cell) for own, w, v in pairs), Local())
-            if self.part and not is_zero(self.problem.density):
-                local += self.part.problem.mass_form(trial[count:], test[count:], cell)
+            if self.flow_system and not is_zero(self.problem.density):
+                local += self.flow_system.problem.mass_form(trial[count:], test[count:], cell)
             return local
 
         return [(mass, None)]
@@ -175,30 +180,37 @@ class IonSystem(System):
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
         if start is not None:
             try:
-                return solved_from(self, start)
+                return self._solved_from(start)
             except SolveError as error:
                 logger.info("%s; starting from equilibrium instead", error)
-        rest, guessing = equilibrium(self)
-        state, iterations = solved_from(self, rest)
+        rest, guessing = equilibrium(self, self.transport, self.held)
+        state, iterations = self._solved_from(rest)
         return state, guessing + iterations
+
+    def _solved_from(self, start: FloatArray) -> tuple[FloatArray, int]:
+        held, problem = self.constraints, self.problem
+        changes = replace(held, values=held.imposed(start) - start)
+        newton = self._newton_under(changes, problem.NAME, problem.tolerance, start)
+        newton.solve(for_change_from(start, self.equations()))
+        return start + newton.state, max(newton.iterations, 1)
 
     @cached_property
     def _dissection(self) -> Dissection:
         return self.kept("dissection", lambda: dissect(self.space))
 
     def newton(self, name: str, tolerance: float) -> Newton:
-        return self.newton_under(self.constraints, name, tolerance, 0.0)
+        return self._newton_under(self.constraints, name, tolerance, 0.0)
 
-    def newton_under(
+    def _newton_under(
         self, constraints: Constraints, name: str, tolerance: float, origin: FloatArray | float
     ) -> Newton:
         species, voltage = self.transport.species, self.transport.thermal_voltage
         count = self.spaces["potential"].size
         strength = sum(
-            max(s.valence**2, 1) * s.typical * self._most(s.diffusivity) for s in species
+            max(s.valence**2, 1) * s.typical * self._greatest(s.diffusivity) for s in species
         )
         # The rate at which a charge relaxes, which is the conductivity over the permittivity.
-        relaxation = FARADAY * strength / voltage / self._most(self.problem.permittivity)
+        relaxation = FARADAY * strength / voltage / self._greatest(self.problem.permittivity)
         scales = [voltage / (1 if s.logarithmic else s.typical) for s in species]
         # However small the potential is, only its size against the thermal voltage matters.
         thermal = np.pad(next(constants(self.spaces["potential"])), (0, self.space.size - count))
@@ -212,7 +224,7 @@ class IonSystem(System):
             origin=origin + voltage * thermal,
         )
 
-    def _most(self, data: Data) -> float:
+    def _greatest(self, data: Data) -> float:
         x, y = self.mesh.centroids.T
         return float(evaluate(data, x, y, np.arange(len(x))).max())
 
@@ -220,7 +232,11 @@ class IonSystem(System):
         return self._named([*map(Field, self.space.spaces, self.space.split(state))])
 
     def _fluid(self, unknowns: Mapping[str, Field]) -> Fluid | None:
-        return Fluid(self.part, self.transport, self.osmosis, unknowns) if self.part else None
+        return (
+            Fluid(self.flow_system, self.transport, self.osmosis, unknowns)
+            if self.flow_system
+            else None
+        )
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
         unknowns = self._unknowns(state)
@@ -268,13 +284,13 @@ class IonSystem(System):
         checks.warn_of_layers(self.transport, potential, list(ions.values()), parts)
         checks.warn_of_extremes(ions, self.problem.saturation)
         if (fluid := self._fluid(unknowns)) and self._moves(unknowns["velocity"]):
-            fluid.part.check_pollution(*fluid.reduced, fluid.force)
+            fluid.flow_system.check_pollution(*fluid.reduced, fluid.force)
         return solution
 
     def _moves(self, velocity: Field) -> bool:
         """Whether the flow is more than what round-off and the tolerance leave."""
         species, size = self.transport.species, self.mesh.diameter
-        diffusive = min(self._most(own.diffusivity) for own in species) / size
+        diffusive = min(self._greatest(own.diffusivity) for own in species) / size
         pressure = self.osmosis.molar_energy * sum(own.typical for own in species)
-        osmotic = pressure * size / self._most(self.problem.viscosity)
+        osmotic = pressure * size / self._greatest(self.problem.viscosity)
         return bool(abs(velocity.dofs).max() > max(SLOW * diffusive, ROUND_OFF * osmotic))
