@@ -143,7 +143,7 @@ class March:
         self._spaces, self._yardstick = system.spaces, Yardstick(groups, self._state)
         self._past = Past((), (), ())
         self._is_smooth = False  # else the next step must settle first
-        self._position, self._level, self._number, self._share = Fraction(0), 0, 0, 1.0
+        self._position, self._level, self._number, self._last_error = Fraction(0), 0, 0, 1.0
 
     @property
     def t(self) -> float:
@@ -205,14 +205,14 @@ class March:
                 self._halve(1, h, str(error))
                 continue
             # Close before a blow-up the errors stay near the tolerance; before a jump they vanish.
-            jumps = share > 1 and h < JUMP * t and self._share < 1e-2
+            jumps = share > 1 and h < JUMP * t and self._last_error < 1e-2
             if not tolerance or share <= 1 or jumps:
                 break
             halvings = int(np.clip(np.ceil(np.log2(2 * share) / 3), 1, 4))
             self._halve(halvings, h, "the error stays above the tolerance")
         if not tolerance and share > 1:
             self._warn_of_coarse_step(share, self._time(goal))
-        self._position, self._state, self._share = goal, attempt.state, share
+        self._position, self._state, self._last_error = goal, attempt.state, share
         self._past, self._is_smooth = attempt.past, not (jumps and tolerance)
         if self._level and (goal / (2 * length)).denominator == 1:
             self._level -= share < DOUBLING or not tolerance
@@ -268,7 +268,7 @@ class March:
             "recent": [state for _, state in recent],
             "position": str(self._position),
             "counts": [self._level, self._number, self._is_smooth, self.stages.iterations],
-            "share": self._share,
+            "share": self._last_error,
             "scales": self._yardstick.scales,
             "warnings": np.array(self.warnings, dtype=str),
         }
@@ -277,12 +277,11 @@ class March:
         """Go back to a checkpoint, and return the step at which it was made."""
         slope = tuple(zip(saved["weights"].tolist(), saved["slope"], strict=True))
         recent = list(zip(saved["times"].tolist(), saved["recent"], strict=True))
-        self._state, self._share = recent[-1][1], float(saved["share"])
+        self._state, self._last_error = recent[-1][1], float(saved["share"])
         self._past = Past(((1.0, self._state),), slope, recent)
         self._position, self._yardstick.scales = Fraction(str(saved["position"])), saved["scales"]
-        self._level, self._number, self._is_smooth, self.stages.iterations = saved[
-            "counts"
-        ].tolist()
+        counts = saved["counts"].tolist()
+        self._level, self._number, self._is_smooth, self.stages.iterations = counts
         with self.heeding():
             for sentence in saved["warnings"].tolist():
                 warn(sentence)

@@ -59,11 +59,8 @@ def settled(stages: Stages, t: float, state: FloatArray, h: float) -> Past:
 
 def attempted(stages: Stages, past: Past, t: float, h: float, end: float) -> Attempt:
     """The step of length h from t to `end`, which is t + h but for round-off."""
-    weight, spaces, middle_time = (
-        2 / (GAMMA * h),
-        stages.system(t + GAMMA * h).spaces,
-        t + GAMMA * h,
-    )
+    weight, middle_time = 2 / (GAMMA * h), t + GAMMA * h
+    spaces = stages.system(middle_time).spaces
     trapezoid = Rate(weight, mixed((-weight, past.value), (-1, past.slope)), spaces)
     middle = stages.solve(middle_time, trapezoid, _guesses(past.recent, middle_time))
     recent = [*past.recent[-2:], (middle_time, middle)]

@@ -11,7 +11,7 @@ from vemsolve.forms.norms import error_degree, project_onto, value_of
 from vemsolve.forms.periodic import partners
 from vemsolve.forms.terms import Tensor, square
 from vemsolve.problems.boundary_data import value_misfits
-from vemsolve.problems.convection.nonconforming import Gaps
+from vemsolve.problems.convection.nonconforming import TraceGaps
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import times
 from vemsolve.spaces.edges import edge_points
@@ -67,7 +67,7 @@ def estimator_parts(scheme: Supg, solution: Field, boundary: Parts) -> dict[str,
         "boundary": _boundary_values(scheme, boundary),
     }
     if not scheme.space.continuous:
-        parts["jump"] += Gaps(scheme, boundary).jumps(solution)
+        parts["jump"] += TraceGaps(scheme, boundary).jumps(solution)
     return parts
 
 

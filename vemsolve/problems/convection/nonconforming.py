@@ -23,7 +23,7 @@ from vemsolve.spaces.field import Field
 
 
 @dataclass(frozen=True, eq=False)
-class Gaps:
+class TraceGaps:
     scheme: Supg
     parts: Parts
 

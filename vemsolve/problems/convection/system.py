@@ -34,7 +34,7 @@ from vemsolve.forms.local import Local
 from vemsolve.forms.norms import checked_exact
 from vemsolve.forms.subdivision import resolve_layers
 from vemsolve.problems.convection.checks import check_locking, check_reaction_layers
-from vemsolve.problems.convection.nonconforming import Gaps
+from vemsolve.problems.convection.nonconforming import TraceGaps
 from vemsolve.problems.convection.supg import Supg
 from vemsolve.problems.diffusion import isotropic_part, times
 from vemsolve.problems.pieces import anchoring_edges, check_balance, pieces, require_anchored
@@ -126,9 +126,9 @@ class SupgSystem(System):
         return [*terms, *(self._gaps.terms() if self._gaps else ()), *self.robin_terms]
 
     @property
-    def _gaps(self) -> Gaps | None:
+    def _gaps(self) -> TraceGaps | None:
         needed = self.scheme.convects and not self.scheme.space.continuous
-        return Gaps(self.scheme, self.parts["solution"]) if needed else None
+        return TraceGaps(self.scheme, self.parts["solution"]) if needed else None
 
     def boundary_load(self, field: str) -> FloatArray:
         return super().boundary_load(field) + (self._gaps.load() if self._gaps else 0.0)
