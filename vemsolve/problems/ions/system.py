@@ -97,9 +97,8 @@ class IonSystem(System):
 
     @cached_property
     def constraints(self) -> Constraints:
-        return join(
-            [*self.held.values(), *([self.flow_system.constraints] if self.flow_system else [])]
-        )
+        flow = [self.flow_system.constraints] if self.flow_system else []
+        return join([*self.held.values(), *flow])
 
     @cached_property
     def load(self) -> FloatArray:
@@ -133,10 +132,8 @@ class IonSystem(System):
 
     def _form(self, trial: Arguments, test: Arguments, cell: Cell) -> Local:
         transport, count, phi = self.transport, len(self.held), trial[0]
-        ions, u = (
-            transport.ions(phi, trial[1:count], cell),
-            trial[count] if self.flow_system else None,
-        )
+        ions = transport.ions(phi, trial[1:count], cell)
+        u = trial[count] if self.flow_system else None
         local = transport.poisson(phi, ions, test[0], cell)
         for ion, v in zip(ions, test[1:count], strict=True):
             local += transport.balance(phi, ion, u, v, cell)
@@ -232,11 +229,9 @@ class IonSystem(System):
         return self._named([*map(Field, self.space.spaces, self.space.split(state))])
 
     def _fluid(self, unknowns: Mapping[str, Field]) -> Fluid | None:
-        return (
-            Fluid(self.flow_system, self.transport, self.osmosis, unknowns)
-            if self.flow_system
-            else None
-        )
+        if self.flow_system is None:
+            return None
+        return Fluid(self.flow_system, self.transport, self.osmosis, unknowns)
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
         unknowns = self._unknowns(state)
