@@ -120,31 +120,79 @@ class Problem:
         raise InputError(f"give source.{field}: {cls.NAME} has no strong form to derive it from")
 
     def spaces(self, mesh: Mesh, order: int) -> Mapping[str, Space]:
-        """Each field's space; by default the conforming one of this order."""
+        """The spaces; by default the conforming one of this order for every field.
+
+        Args:
+            mesh: The mesh.
+            order: The order k of the spaces.
+
+        Returns:
+            The space of each field that has unknowns, by name. `weak_form` gets them in this order.
+        """
         scalar = scalar_space(mesh, order)
         return {n: vector_space(scalar) if f.shape else scalar for n, f in self.fields.items()}
 
     def discretize(self, mesh: Mesh, order: int) -> System:
-        """The equations on one mesh. Return a subclass of `System` to change a step of it."""
+        """The equations on one mesh.
+
+        Args:
+            mesh: The mesh.
+            order: The order k of the spaces.
+
+        Returns:
+            A `System`. Return a subclass of it to change a step of the solve.
+        """
         return System(self, self.spaces(mesh, order))
 
     @classmethod
     def fields_for(cls, parameters: Mapping[str, Any]) -> Mapping[str, Unknown]:
-        """The fields, for a problem in which they depend on the parameters that are given."""
+        """The fields, for a problem in which they depend on the parameters that are given.
+
+        Args:
+            parameters: The parameters by name, without those that are left out.
+
+        Returns:
+            An `Unknown` for each field, by name; by default `FIELDS`.
+        """
         return cls.FIELDS
 
     @classmethod
     def implied(cls, s: Symbols) -> Mapping[str, Symbolic]:
-        """Parameters and exact fields that follow from those which a case file gives."""
+        """Parameters and exact fields that follow from those which a case file gives.
+
+        Args:
+            s: The exact fields and the parameters that it gives.
+
+        Returns:
+            A formula for each that follows, by name; by default none.
+        """
         return {}
 
     @classmethod
     def exact_boundary(cls, field: str, exact: Exact, unknown: Unknown) -> Sequence[Condition]:
-        """The conditions that an exact field in a case file stands for."""
+        """The conditions that an exact field in a case file stands for.
+
+        Args:
+            field: The field's name.
+            exact: Its exact value and gradient.
+            unknown: Its declaration.
+
+        Returns:
+            The conditions; by default that value on the whole boundary, if the field takes one.
+        """
         return [Value("all", exact.value)] if "value" in unknown.conditions else []
 
     def norms(self, solution: Solution, field: str) -> Mapping[str, Norm]:
-        """The norms of a field's error: for each name, `squared(cell, value, gradient)`."""
+        """The norms in which a field's error is measured.
+
+        Args:
+            solution: A solution of this problem.
+            field: The field's name.
+
+        Returns:
+            For each norm's name a function `squared(cell, value, gradient)`, which gives the square
+            that is integrated.
+        """
         named = self.fields[field].norms
         return {name: STANDARD_NORMS[name] for name in named if name in STANDARD_NORMS}
 
@@ -176,7 +224,15 @@ class Problem:
         return replace(solution, seconds=clock.seconds(), warnings=warnings)
 
     def unknowns(self, mesh: Mesh, order: int) -> int:
-        """How many unknowns a solve on this mesh has."""
+        """How many unknowns a solve on this mesh has.
+
+        Args:
+            mesh: The mesh.
+            order: The order k of the spaces.
+
+        Returns:
+            The sum of the sizes of the spaces.
+        """
         return sum(space.size for space in self.spaces(mesh, order).values())
 
     def errors(self, solution: Solution, relative: bool = False) -> dict[str, float]:
@@ -198,7 +254,14 @@ class Problem:
         return dict(sorted(errors.items(), key=lambda item: item[0].endswith("_relative")))
 
     def floors(self, solution: Solution) -> dict[str, float]:
-        """The least errors that any piecewise polynomials of the fields' degrees can have."""
+        """The least errors that any piecewise polynomials of the fields' degrees can have.
+
+        Args:
+            solution: A solution of this problem.
+
+        Returns:
+            Each under the name that the error has in `errors`.
+        """
         over = self.error_region(solution)
         least: dict[str, float] = {}
         for name, exact in self.comparable(solution).items():
@@ -209,11 +272,25 @@ class Problem:
         return least
 
     def error_region(self, solution: Solution) -> Over:
-        """The quadrature by which errors are measured; by default each cell's own."""
+        """The quadrature by which errors are measured.
+
+        Args:
+            solution: A solution of this problem.
+
+        Returns:
+            What `integrate` takes as `over`; by default None, for each cell's own rule.
+        """
         return None
 
     def comparable(self, solution: Solution) -> dict[str, Exact]:
-        """The exact fields, normalised as the computed ones are."""
+        """The exact fields, normalised as the computed ones are.
+
+        Args:
+            solution: A solution of this problem.
+
+        Returns:
+            An `Exact` for each field that has one, by name.
+        """
         exact = self.on(solution.mesh).exact
         return {
             name: checked_exact(name, exact[name], unknown.shape)
@@ -230,7 +307,14 @@ class Problem:
         return fields
 
     def conditions(self, field: str) -> list[Condition]:
-        """A field's boundary conditions, and its periodic sides."""
+        """A field's boundary conditions, and its periodic sides.
+
+        Args:
+            field: The field's name.
+
+        Returns:
+            Those of `boundary` in their order, then a `Periodic` for each pair of sides.
+        """
         return [*self.boundary.get(field, ()), *(Periodic(*pair) for pair in self.periodic)]
 
     def fitted(self, mesh: Mesh) -> Mesh:
@@ -251,7 +335,14 @@ class Problem:
         return scalars_only if cls.AXISYMMETRIC is None else cls.AXISYMMETRIC
 
     def source_of(self, field: str) -> Data:
-        """The checked source of a field, which is zero if none is given."""
+        """The right-hand side of a field's equation.
+
+        Args:
+            field: The field's name.
+
+        Returns:
+            The checked datum, which is zero if none is given.
+        """
         shape = self.fields[field].shape
         return checked(f"the source of {field}", self.source.get(field, 0.0), shape)
 
@@ -268,7 +359,14 @@ class Problem:
             raise InputError(f"{cls.NAME} is steady only: it has no mass_form(self, u, v, cell)")
 
     def at(self, t: float) -> Self:
-        """The same problem, with its data taken at this time."""
+        """The same problem, with its data taken at this time.
+
+        Args:
+            t: The time.
+
+        Returns:
+            A problem in which nothing depends on t.
+        """
         return self.mapped(lambda data: at_time(data, t))
 
     @property

@@ -35,7 +35,7 @@ class Symbols:
 
     _values: Mapping[str, Any]  # None for what is given, but not as a formula
     _axisymmetric: bool = False
-    method: Mapping[str, Any] = field(default_factory=dict)  # the settings that the case states
+    method: Mapping[str, Any] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
@@ -46,17 +46,39 @@ class Symbols:
         return _symbolic(self._values[name])
 
     def get(self, name: str, default: Any = 0.0) -> Symbolic:
-        """The field or parameter, or `default` if the case leaves it out."""
+        """A field or parameter that the case may leave out.
+
+        Args:
+            name: Its name.
+            default: What stands for it then.
+
+        Returns:
+            Its formula.
+        """
         return self[name] if name in self else _symbolic(default)
 
     def grad(self, value: Symbolic) -> Symbolic:
-        """The gradient; for a vector, `grad[i, j]` is ∂u_i/∂x_j."""
+        """The gradient.
+
+        Args:
+            value: A scalar or a vector.
+
+        Returns:
+            A vector, or for a vector the matrix in which `grad[i, j]` is ∂u_i/∂x_j.
+        """
         if np.ndim(value):
             return np.array([self.grad(part) for part in value])
         return np.array([derivative(as_node(value), axis) for axis in (X, Y)])
 
     def dt(self, value: Symbolic) -> Symbolic:
-        """The derivative in time, which is zero in a steady case."""
+        """The derivative in time, which is zero in a steady case.
+
+        Args:
+            value: A scalar or a vector.
+
+        Returns:
+            A formula of the same shape.
+        """
         if np.ndim(value):
             return np.array([self.dt(part) for part in value])
         return derivative(as_node(value), T)
@@ -64,7 +86,15 @@ class Symbols:
     def div(self, value: Symbolic, hoop: Symbolic = 0.0) -> Symbolic:
         """The divergence of a vector, or of each row of a matrix.
 
-        About an axis a matrix also has the entry `hoop`, in the direction of rotation.
+        Args:
+            value: The vector or the matrix.
+            hoop: About an axis, the matrix's further entry in the direction of rotation.
+
+        Returns:
+            A scalar for a vector, and a vector for a matrix.
+
+        Raises:
+            InputError: The value is a scalar.
         """
         if np.ndim(value) == 2:
             return np.array([self.div(value[0]) - self._over_radius(hoop), self.div(value[1])])
@@ -74,7 +104,14 @@ class Symbols:
         return derivative(first, X) + derivative(second, Y) + self.hoop(value)
 
     def hoop(self, vector: Symbolic) -> Symbolic:
-        """The gradient's entry u_r/r in the direction of rotation; 0 in the plane."""
+        """The entry that a vector's gradient has in the direction of rotation.
+
+        Args:
+            vector: The vector u.
+
+        Returns:
+            u_r/r about an axis, and 0 in the plane.
+        """
         return self._over_radius(vector[0])
 
     def _over_radius(self, value: Symbolic) -> Node:
@@ -82,17 +119,42 @@ class Symbols:
         return apply("where", apply("<", 0, X), value / X, 0) if self._axisymmetric else ZERO
 
     def diffusion(self, coefficient: Symbolic, value: Symbolic) -> Symbolic:
-        """div(coefficient grad value), for a scalar or a matrix coefficient."""
+        """div(coefficient grad value)
+
+        Args:
+            coefficient: A scalar, or for a scalar value also a matrix.
+            value: A scalar or a vector.
+
+        Returns:
+            A formula of the value's shape.
+        """
         if np.ndim(value):
             return self.div(coefficient * self.grad(value), coefficient * self.hoop(value))
         return self.div(self.times(coefficient, self.grad(value)))
 
     def times(self, coefficient: Symbolic, vector: Symbolic) -> Symbolic:
-        """A scalar or a matrix times a vector."""
+        """A scalar or a matrix times a vector.
+
+        Args:
+            coefficient: The scalar or the matrix.
+            vector: The vector.
+
+        Returns:
+            The product, a vector.
+        """
         return coefficient @ vector if np.ndim(coefficient) else coefficient * vector
 
     def clip(self, value: Symbolic, lower: Symbolic, upper: Symbolic) -> Symbolic:
-        """Each component cut off at its bounds."""
+        """Each component cut off at its bounds.
+
+        Args:
+            value: A scalar or a vector.
+            lower: The least value, for all components or for each.
+            upper: The greatest, likewise.
+
+        Returns:
+            A formula of the value's shape.
+        """
         cut = np.frompyfunc(lambda v, low, high: apply("min", apply("max", v, low), high), 3, 1)
         return cut(value, lower, upper)
 

@@ -54,6 +54,7 @@ class System:
 
     @property
     def linear(self) -> bool:
+        """Whether one linear solve replaces Newton's method; by default the problem's `LINEAR`."""
         return self.problem.LINEAR
 
     @cached_property
@@ -71,9 +72,14 @@ class System:
         return join([self.kept(f"held {n}", partial(own, n), f"boundary.{n}") for n in self.spaces])
 
     def terms(self, load_factor: float = 1.0) -> Terms:
-        """The forms in the unknowns, each with where it is taken. `u` and `v` are tuples.
+        """The left side of the equations; by default `weak_form` and the `Robin` conditions.
 
-        A form that holds loads scales them by `load_factor`, which is below 1 in a continuation.
+        Args:
+            load_factor: By what a form that holds loads scales them; below 1 in a continuation.
+
+        Returns:
+            Pairs of a form and where it is taken, with None for all cells. The forms get `u` and
+            `v` as tuples, even of one field.
         """
         form = self.problem.weak_form
         return [(form if len(self.spaces) > 1 else of_one_field(form), None), *self.robin_terms]
@@ -97,6 +103,14 @@ class System:
         return np.concatenate([own(name) for name in self.spaces])
 
     def source_load(self, field: str) -> FloatArray:
+        """The part of `load` that a field's source gives.
+
+        Args:
+            field: The field's name.
+
+        Returns:
+            An entry for each unknown of that field.
+        """
         space, source = self.spaces[field], self.problem.source_of(field)
         if is_zero(source):
             return np.zeros(space.size)
@@ -107,6 +121,14 @@ class System:
         return sum((point_load(space, *source) for source in sources), np.zeros(space.size))
 
     def boundary_load(self, field: str) -> FloatArray:
+        """The part of `load` that a field's boundary conditions give.
+
+        Args:
+            field: The field's name.
+
+        Returns:
+            An entry for each unknown of that field.
+        """
         return flux_load(self.spaces[field], self.parts[field], f"the boundary flux of {field}")
 
     def equations(self, load_factor: float = 1.0) -> Equations:
@@ -141,6 +163,14 @@ class System:
             return matrix, self.load
 
     def residual(self, state: FloatArray) -> FloatArray:
+        """The left side of the equations less the right.
+
+        Args:
+            state: The unknowns of all spaces.
+
+        Returns:
+            An entry for each unknown, also for those that a condition fixes.
+        """
         if not self.linear:
             return self.equations().residual(state)
         matrix, load = self.linear_equations
@@ -169,17 +199,40 @@ class System:
         return np.zeros_like(state) if self.rate is None else self.mass(self.rate.at(state))
 
     def initial_state(self, initial: Mapping[str, Data]) -> FloatArray:
-        """The state with these fields at t = 0, and zero for the others."""
+        """Where a run in time starts.
+
+        Args:
+            initial: Fields at t = 0, by name.
+
+        Returns:
+            The state with these fields, and zero for the others.
+        """
         spaces = self.spaces.items()
         given = [interpolate(s, initial.get(n, 0.0), f"the initial {n}") for n, s in spaces]
         return np.concatenate(given)
 
     def with_problem(self, problem: Any) -> Self:
-        """The system on the same spaces, with the data of another time."""
+        """The system of another time. Override it if the constructor takes other arguments.
+
+        Args:
+            problem: The problem with the data of that time.
+
+        Returns:
+            A system on the same spaces.
+        """
         return type(self)(problem, self.spaces)
 
     def kept(self, name: str, make: Callable[[], _Part], *data: str) -> _Part:
-        """`make()`, just once in a run in time unless one of `data` is in `Problem.varying`."""
+        """Do a piece of work just once in a run in time, unless its data depend on t.
+
+        Args:
+            name: What it is kept under.
+            make: The work, a function without arguments.
+            data: What it depends on, named as in `Problem.varying`.
+
+        Returns:
+            What `make()` gives, or gave at an earlier time.
+        """
         timeline = self.problem.timeline
         if timeline is None or timeline.varying.intersection(data):
             return make()
@@ -188,7 +241,17 @@ class System:
         return timeline.kept[name]
 
     def solve(self, start: FloatArray | None = None) -> tuple[FloatArray, int]:
-        """The state that solves the equations, and the iterations that this took."""
+        """Solve the steady equations.
+
+        Args:
+            start: A state for Newton's method to begin at.
+
+        Returns:
+            The state that solves them, and the iterations that this took.
+
+        Raises:
+            SolveError: A linear or nonlinear solve did not converge.
+        """
         if self.linear:
             matrix, load = self.linear_equations
             solver = ConstrainedSolver(self.space, self.constraints)
@@ -216,12 +279,26 @@ class System:
         )
 
     def fields(self, state: FloatArray) -> dict[str, AnyField]:
-        """The solution's fields by name, from a state. Add derived ones here."""
+        """The solution's fields. Add derived ones here.
+
+        Args:
+            state: The unknowns of all spaces.
+
+        Returns:
+            The fields by name.
+        """
         parts = zip(self.spaces.items(), self.space.split(state), strict=True)
         return {name: Field(space, dofs) for (name, space), dofs in parts}
 
     def state_of(self, solution: Solution | None) -> FloatArray | None:
-        """The state of a solution on the same spaces, else None."""
+        """The reverse of `fields`.
+
+        Args:
+            solution: A solution, or None.
+
+        Returns:
+            Its state if it has the same spaces, else None.
+        """
         if solution is None or not np.array_equal(solution.mesh.vertices, self.mesh.vertices):
             return None
         fields = [solution.fields.get(name) for name in self.spaces]
@@ -230,9 +307,15 @@ class System:
         return np.concatenate(dofs) if fits else None
 
     def edge_values(self, state: FloatArray) -> dict[str, FloatArray]:
-        """What `Solution.total` adds up: by `<quantity>` or `<quantity>_<field>`, a row an edge.
+        """What `Solution.total` adds up.
 
         By default that is minus what a `Flux` would give: a scalar's flux, a vector's force.
+
+        Args:
+            state: The state that solves the equations.
+
+        Returns:
+            Arrays with a row for every edge, named `<quantity>` or `<quantity>_<field>`.
         """
         values, residuals = {}, self.space.split(self.residual(state))
         parts = zip(self.spaces.items(), self.space.split(state), residuals, strict=True)
@@ -246,11 +329,26 @@ class System:
         return reactions(field, self.parts[name], residual, self.normal_flux(name, field))
 
     def normal_flux(self, name: str, field: Field) -> EdgeIntegrand | None:
-        """ε ∂u/∂n on an edge. With it, the flux at a corner is shared rightly between its sides."""
+        """ε ∂u/∂n on an edge. With it, the flux at a corner is shared rightly between its sides.
+
+        Args:
+            name: The field's name.
+            field: The computed field.
+
+        Returns:
+            A function that takes an edge and gives that integrand; by default None.
+        """
         return None
 
     def diagnostics(self, fields: Mapping[str, Any]) -> dict[str, float]:
-        """Numbers for the summary. This is also the place to warn of a doubtful answer."""
+        """Numbers for the summary. This is also the place to warn of a doubtful answer.
+
+        Args:
+            fields: The solution's fields by name.
+
+        Returns:
+            The numbers by name; by default none.
+        """
         return {}
 
     def solution(self, state: FloatArray, iterations: int) -> Solution:
