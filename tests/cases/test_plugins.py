@@ -168,3 +168,17 @@ def test_any_object_that_solves_for_a_field_can_be_adapted():
     mesh = run.last.mesh
     assert mesh.centroids[mesh.areas.argmin(), 0] < 0.2
     assert run.history[-1]["unknowns"] == mesh.n_vertices
+
+
+def test_a_strong_form_without_its_term_in_time_is_refused():
+    mass = "\n    def mass_form(self, u, v, cell):\n        return cell.mass(u[0], v[0])\n"
+    Path("chain.py").write_text(CHAIN + mass)
+    keys = {"time": {"end": 1, "step": 0.5}, "exact": {"copy": "1 + t"}}
+    with pytest.raises(vs.InputError, match=r"exact: .*add s\.dt"):
+        vs.load_case("chain.yaml", keys, ["chain.py"])
+
+
+def test_a_singular_first_guess_is_named():
+    keys = {"exact": None, "source": {"copy": 1}, "method": {"tolerance": 1e-6}}
+    with pytest.raises(vs.SolveError, match="first guess, which is zero"):
+        vs.run("chain.yaml", plugins=["chain.py"], **keys)

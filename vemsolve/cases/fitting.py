@@ -37,7 +37,7 @@ def check_data(case: Case, problem: Problem, solution: Solution) -> None:
     mesh = solution.mesh
     for name in case.stated("parameters"):
         check_seen(name, case.parameters.get(name), mesh, case.typical_time, f"{_REGION}; {_WALL}")
-    for name in case.source.keys() & case.stated("source").keys():
+    for name in (name for name in case.source if name in case.stated("source")):
         adapted, batches = np.zeros(mesh.n_cells, dtype=bool), solution[name].space.batches
         for piece in problem.error_region(solution) or ():  # type: ignore[union-attr]
             if isinstance(piece, Piece) and piece.patches is not None:

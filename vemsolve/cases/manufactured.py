@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vemcommon.errors import InputError
-from vemcommon.expression.tree import Node
+from vemcommon.expression.tree import Node, T, in_order
 from vemsolve.cases.formulas import Formula, Regional, leaves
 from vemsolve.problems.base import Problem
 from vemsolve.problems.declaration import Unknown, parameters_of
@@ -21,6 +21,7 @@ class Formulas:
     exact: dict[str, Formula]
     axisymmetric: bool = False
     method: Mapping[str, Any] = field(default_factory=dict)
+    _rates: list[Symbolic] = field(default_factory=list)
 
     def complete(self, problem: type[Problem], fields: Mapping[str, Unknown]) -> None:
         """Fill in what the exact fields imply. Whatever the file states itself stays."""
@@ -28,9 +29,18 @@ class Formulas:
         missing = [f"parameters.{name}" for name in optional if name not in self.parameters]
         for name, formula in self._derived(problem.implied, " and ".join(missing)).items():
             (self.exact if name in fields else self.parameters).setdefault(name, formula)
-        for name in self.exact:
-            if fields[name].source and name not in self.source:
-                self.source[name] = self._source(problem, name)
+        loaded = [name for name in fields if fields[name].source]
+        derived = [name for name in self.exact if name in loaded and name not in self.source]
+        for name in derived:
+            self.source[name] = self._source(problem, name)
+        has_mass = getattr(problem, "mass_form", None) is not None
+        if has_mass and len(derived) == len(loaded) and not self._rates:
+            nodes = [leaf for leaf in leaves(self.exact) if isinstance(leaf, Node)]
+            if T in in_order(nodes):
+                raise InputError(
+                    f"it depends on t, but the strong form of {problem.NAME} has no derivative "
+                    "in time: add s.dt(...) to it, or give the sources"
+                )
 
     def gradient(self, field: str) -> Formula | None:
         """None for a field that is known by samples only."""
@@ -57,7 +67,7 @@ class Formulas:
         for region in regions:
             own = {name: _within(formula, region) for name, formula in given.items()}
             values = {name: f if _is_symbolic(f, Node) else None for name, f in own.items()}
-            symbols = Symbols(values, self.axisymmetric, self.method)
+            symbols = Symbols(values, self.axisymmetric, self.method, self._rates)
             try:
                 results[region] = {name: as_formula(f) for name, f in derive(symbols).items()}
             except NotGiven as error:

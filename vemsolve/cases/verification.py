@@ -77,9 +77,12 @@ def _finer_steps(schedule: Schedule) -> Schedule:
 
 def _scale(path: str, values: dict[str, Any]) -> float:
     """The largest number of this kind, against which round-off is measured."""
-    key, *steps = path.split(".")
-    kind = f".{steps[1]}" if key == "probes" else ""
-    return max(abs(v or 0) for p, v in values.items() if p.startswith(key) and kind in p)
+
+    def kind(of: str) -> list[str]:
+        steps = of.split(".")
+        return steps[:3:2] if steps[0] == "probes" else steps[:1]
+
+    return max(abs(value or 0) for other, value in values.items() if kind(other) == kind(path))
 
 
 def _estimate(value: float | None, finer: list[Any], scale: float) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class Symbols:
     _values: Mapping[str, Any]  # None for what is given, but not as a formula
     _axisymmetric: bool = False
     method: Mapping[str, Any] = field(default_factory=dict)
+    _rates: list[Symbolic] = field(default_factory=list)  # all that `dt` was asked for
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
@@ -81,6 +82,7 @@ class Symbols:
         """
         if np.ndim(value):
             return np.array([self.dt(part) for part in value])
+        self._rates.append(value)
         return derivative(as_node(value), T)
 
     def div(self, value: Symbolic, hoop: Symbolic = 0.0) -> Symbolic:

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from vemsolve.data import Data, FloatArray, is_zero
+from vemsolve.errors import SolveError
 from vemsolve.forms.assembly import (
     AnySpace,
     Form,
@@ -260,7 +261,15 @@ class System:
         newton = self.newton(self.problem.NAME, getattr(self.problem, "tolerance", 1e-9))
         if start is not None:
             newton.start_from(start)
-        newton.solve(self.equations)
+        try:
+            newton.solve(self.equations)
+        except SolveError as error:
+            if start is not None or newton.iterations:
+                raise
+            raise SolveError(
+                f"{error}. Newton's method took no step from its first guess, which is zero: give "
+                "a value on some boundary, run the problem in time, or start from another solution"
+            ) from None
         return newton.state, max(newton.iterations, 1)
 
     @property

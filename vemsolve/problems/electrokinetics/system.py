@@ -13,7 +13,7 @@ from vemsolve.data import FloatArray, evaluate_at, is_zero
 from vemsolve.errors import SolveError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Form, Terms, along_edges, assemble_vector, extremes
-from vemsolve.forms.conditions import Periodic, Robin, Value, edges_of
+from vemsolve.forms.conditions import Periodic, Value, edges_of
 from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
@@ -23,7 +23,7 @@ from vemsolve.problems.debye import inside_corners, warn_of_thin_layers
 from vemsolve.problems.electrokinetics.poisson_boltzmann import PoissonBoltzmann
 from vemsolve.problems.navier_stokes.scheme import Scheme
 from vemsolve.problems.navier_stokes.system import FlowSystem
-from vemsolve.problems.pieces import require_anchored
+from vemsolve.problems.pieces import anchoring_edges, require_anchored
 from vemsolve.problems.reactions import EdgeIntegrand, edge_integrals
 from vemsolve.solvers.newton import Equations, Newton
 from vemsolve.spaces.field import Field
@@ -55,7 +55,7 @@ class CoupledSystem(FlowSystem):
             stretch=self.flow.stretch,
         )
         screening = extremes(lambda c: c.at(problem.alpha0) * c.at(problem.alpha1), self.scalar)[1]
-        anchors = edges_of(parts, Value, Robin)
+        anchors = anchoring_edges(parts)
         require_anchored(self.mesh, anchors, screening > 0, "no given potential and no charge")
         self.potential_constraints = constrain(
             self.scalar, parts, "the boundary value of potential"

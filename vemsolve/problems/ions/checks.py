@@ -8,11 +8,11 @@ from meshgen.mesh import Mesh
 from vemcommon.warning import warn
 from vemsolve.data import FloatArray, evaluate
 from vemsolve.errors import InputError
-from vemsolve.forms.conditions import Flux, Parts, Robin, Value, edges_of
+from vemsolve.forms.conditions import Flux, Parts
 from vemsolve.problems.debye import inside_corners, warn_of_thin_layers
 from vemsolve.problems.ions.species import FARADAY, Species
 from vemsolve.problems.ions.transport import Transport
-from vemsolve.problems.pieces import joined_pieces, neighbours
+from vemsolve.problems.pieces import anchoring_edges, joined_pieces, neighbours
 from vemsolve.spaces.field import Field, PositiveField, on_mesh
 
 # A concentration that is its own unknown may fall below zero by this share of its greatest value.
@@ -26,7 +26,7 @@ def require_supplied(species: Species, parts: Parts) -> None:
     mesh, present = species.space.mesh, species.present
     pairs = neighbours(mesh, parts)
     piece = joined_pieces(mesh, pairs[present[pairs].all(axis=1)])
-    supplied = mesh.edge_cells[edges_of(parts, Value, Robin)].ravel()
+    supplied = mesh.edge_cells[anchoring_edges(parts)].ravel()
     if (loose := present & ~np.isin(piece, piece[supplied[supplied >= 0]])).any():
         x, y = mesh.centroids[loose.argmax()]
         raise InputError(

@@ -12,7 +12,7 @@ from vemsolve.data import Data, FloatArray, evaluate, is_zero
 from vemsolve.errors import InputError, SolveError
 from vemsolve.forms.arguments import Argument
 from vemsolve.forms.assembly import Terms, along_edges
-from vemsolve.forms.conditions import Condition, Flux, Robin, Value, edges_of
+from vemsolve.forms.conditions import Condition, Flux
 from vemsolve.forms.constraints import Constraints, constrain, join
 from vemsolve.forms.context import Cell, Edge
 from vemsolve.forms.local import Local
@@ -27,7 +27,7 @@ from vemsolve.problems.ions.screened_solver import ScreenedSolver
 from vemsolve.problems.ions.species import FARADAY, GAS_CONSTANT, Species
 from vemsolve.problems.ions.transport import Transport, exchanges, leaving
 from vemsolve.problems.navier_stokes.system import FlowSystem
-from vemsolve.problems.pieces import require_anchored
+from vemsolve.problems.pieces import anchoring_edges, require_anchored
 from vemsolve.problems.solution import Solution
 from vemsolve.problems.system import System
 from vemsolve.solvers.dissection import Dissection, dissect
@@ -51,7 +51,7 @@ class IonSystem(System):
         super().__init__(problem, spaces)
         self.osmosis = Osmosis(GAS_CONSTANT * problem.temperature)
         self._initial: Mapping[str, Data] | None = None
-        anchors = edges_of(self.parts["potential"], Value, Robin)
+        anchors = anchoring_edges(self.parts["potential"])
         nowhere = np.zeros(self.mesh.n_cells, dtype=bool)
         require_anchored(self.mesh, anchors, nowhere, "no edge with a given potential")
 
