@@ -1,6 +1,7 @@
 """Warnings: sentences that say why an answer may be wrong, and what to do about it."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -36,3 +37,8 @@ def collected_warnings(withheld: bool = False) -> Iterator[list[str]]:
         yield collection
     finally:
         _state.reset(token)
+
+
+def kind_of(sentence: str) -> str:
+    """Equal for warnings that differ in their figures only."""
+    return re.sub(r"-?\d[\d.,]*(e[-+]?\d+)?", "", sentence)

@@ -27,6 +27,8 @@ def make_dataset(labels: Sequence[Label], records: Mapping[str, Record]) -> xr.D
     added = _stacked(rows, ("run",))
     for name in added.keys() & dataset.variables.keys():
         raise InputError(f"the measure {name} has the name of another variable; rename it")
+    sentences = ["\n".join(record.get("warnings", ())) for record in own]
+    added["warnings"] = ("run",), np.array(sentences, dtype=object)
     added |= _stacked([dict(_lines(record)) for record in own], ("run", "point"))
     added |= _stacked([dict(_probes(record)) for record in own], ("run", "probe"))
     for name in map(str, dataset.variables) if "history_error" in dataset else ():

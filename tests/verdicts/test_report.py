@@ -145,6 +145,14 @@ def test_the_note_compiles_and_runs_no_text(paper, edit, script):
     assert subprocess.run(command, capture_output=True).returncode == 0
 
 
+def test_the_page_lists_the_solvers_warnings_with_their_runs(paper, script):
+    case = paper / "cases/sine.yaml"
+    barrier = 'parameters: {diffusion: "1e-5 if abs(x - 0.43) < 1e-5 else 1"}'
+    case.write_text(re.sub(r"(?m)^parameters:.*$", barrier, case.read_text("utf-8")), "utf-8")
+    text = Page(script("page", "report.html")[0]).text
+    assert re.search(r"diffusion has a feature near .*? \(\d+ runs\)\s*\w+", text)
+
+
 def test_a_quick_page_says_first_that_it_is_not_the_reproduction(script):
     body = script("page", "report.html", size="quick")[0].partition("<body>")[2]
     assert Page(body).text.strip().startswith("This is not the reproduction.")

@@ -1,7 +1,6 @@
 """A problem's course in time, step by step, for any problem that has a `mass_form`."""
 
 import logging
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from meshgen.mesh import Mesh
-from vemcommon.warning import collected_warnings, warn
+from vemcommon.warning import collected_warnings, kind_of, warn
 from vemsolve.data import Data, FloatArray, at_time
 from vemsolve.drivers.stages import LARGEST, Stages
 from vemsolve.drivers.step_control import MAX_STEPS, Schedule, Yardstick
@@ -250,7 +249,7 @@ class March:
         with collected_warnings(withheld=True) as raised:
             yield
         for sentence in raised:
-            if _kind(sentence) not in map(_kind, self.warnings):
+            if kind_of(sentence) not in map(kind_of, self.warnings):
                 self.warnings.append(sentence)
                 warn(sentence)
 
@@ -287,7 +286,3 @@ class March:
                 warn(sentence)
         rate = Rate(slope[0][0], slope[1:], self._spaces)
         return Step(self.t, self._number, self._state, rate, self)
-
-
-def _kind(sentence: str) -> str:
-    return re.sub(r"-?\d[\d.,]*(e[-+]?\d+)?", "", sentence)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from vemcommon.warning import kind_of
 from workflow.planning.plan import Plan
 from workflow.report.grids import Grid, table_grid
 from workflow.report.jobs import TEMPLATES
@@ -48,6 +49,7 @@ def render_page(plan: Plan, assessments: Sequence[Assessment]) -> str:
             "labels": {name: item.label for name, item in one.paper.items.items()},
             "brief": in_brief(one),
             "questions": list(one.declared.readings.values()),
+            "warnings": _warnings(one),
             "headlines": headlines(one),
             "exhibits": list(_exhibits(plan, one)),
         }
@@ -66,6 +68,18 @@ def render_page(plan: Plan, assessments: Sequence[Assessment]) -> str:
         facts=facts(plan, assessments),
         costs=costs(plan),
     )
+
+
+def _warnings(assessment: Assessment) -> list[tuple[str, list[str]]]:
+    """The first warning of each kind, with all runs that gave one."""
+    dataset = assessment.evidence.dataset
+    if "warnings" not in dataset:
+        return []
+    kinds: dict[str, tuple[str, list[str]]] = {}
+    for run, text in zip(dataset["run"].values, dataset["warnings"].values, strict=True):
+        for sentence in str(text).splitlines():
+            kinds.setdefault(kind_of(sentence), (sentence, []))[1].append(str(run))
+    return list(kinds.values())
 
 
 def _in_order(paper: Paper) -> list[Item]:

@@ -217,7 +217,7 @@ series:
       boundary: [*sides, *outlet, *inlet, {where: obstacles, velocity: slip}]
   pore_unresolved:
     <<: *pore_control
-    set: {parameters: {density: 0, electric_field: [0, 0], permittivity: 0.001}}
+    set: {parameters: {density: 0, electric_field: [0, 0], permittivity: 1.0e-5}}
 
 tables:
   table1:
