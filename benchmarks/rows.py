@@ -100,6 +100,15 @@ def regions(bench: Bench) -> Iterator[Line]:
     )
 
 
+def checks(bench: Bench) -> Iterator[Line]:
+    cells = 300 if bench.quick else 10_000
+    for problem in ("convection-diffusion", "navier-stokes"):
+        whole = bench.measure("checks.run", problem=problem, cells=cells)
+        bare = whole | {clock: whole[clock] - spent for clock, spent in whole["checks"].items()}
+        work = f"`{problem}`, k = 2, {cells:,} Voronoi cells, meshing included"
+        yield Line(work, whole, "less its checks", bare, ratio(whole, bare))
+
+
 def coupled(bench: Bench) -> Iterator[Line]:
     mesh: Record = {"family": "hexagons", "size": 16 if bench.quick else 67}
     ours = bench.measure("coupled.virtual", **mesh)
@@ -219,6 +228,13 @@ ROWS: Mapping[str, Callable[[Bench], Iterator[Line]]] = {
     for row in (
         *(against_ngsolve.squares, against_ngsolve.voronoi, against_ngsolve.cylinder),
         *(assembly, elements, meshing, regions, coupled, accuracy, scaling, million, steps, cores),
-        *(commands.channel, commands.start, commands.reproduction, commands.idle, commands.serial),
+        *(
+            checks,
+            commands.channel,
+            commands.start,
+            commands.reproduction,
+            commands.idle,
+            commands.serial,
+        ),
     )
 }

@@ -66,11 +66,15 @@ def _slack(mesh: Mesh) -> float:
     return 1e-9 * mesh.diameter + 4 * mesh.resolution
 
 
+def _one_a_cell(points: FloatArray, mesh: Mesh) -> FloatArray:
+    return points[:, np.unique(mesh.locate(points.T), return_index=True)[1]]
+
+
 def _curves(found: list[Switch], mesh: Mesh) -> list[FloatArray]:
     """Points (2, n) on each switch's curve, and just beside its crossings with the others,
     which are all that a small box has."""
     slack, starts = _slack(mesh), mesh.centroids[:: 1 + mesh.n_cells // MAX_STARTS].T
-    curves = [switch.find(starts, slack) for switch in found]
+    curves = [_one_a_cell(switch.find(starts, slack), mesh) for switch in found]
     if not 1 < len(found) <= MAX_CROSSED:
         return curves
     beside, tangents = [], []
