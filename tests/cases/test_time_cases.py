@@ -79,7 +79,7 @@ def test_a_wall_starts_to_move(case, space):
     ],
 )
 def test_the_order_in_time_is_two(case, name, coordinates):
-    """The spaces hold these solutions, so the error is the step's."""
+    """The schemes hold these solutions in space, so the error is the step's."""
     problem, parameters, method = PROBLEMS[name]
     inward = 2 if coordinates == "axisymmetric" else 1
     flow = {"velocity": ["x*g/4", f"(x^2 - {inward}*y/4)*g"], "pressure": "y*cos(t)"}
@@ -93,8 +93,14 @@ def test_the_order_in_time_is_two(case, name, coordinates):
         mesh=SMALL,
         time={"end": 0.5, "step": 1},
     )
-    coarse, fine = (vs.run(made, time={"step": step}).summary["errors"] for step in (1 / 8, 1 / 16))
+    runs = [vs.run(made, time={"step": step}) for step in (1 / 8, 1 / 16)]
+    coarse, fine = (run.summary["errors"] for run in runs)
     rates = {f: np.log2(coarse[f"{f}_l2"] / fine[f"{f}_l2"]) for f in exact}
+    if name == "charged":
+        # The skew form of u · ∇ψ errs in space by the same at any step, so compare the runs.
+        runs.append(vs.run(made, time={"step": 1 / 32}))
+        changes = np.diff([run.solution["potential"].vertex_values for run in runs], axis=0)
+        rates["potential"] = -np.diff(np.log2(np.linalg.norm(changes, axis=1))).item()
     assert all(1.8 < rate < 2.3 for rate in rates.values()), rates
 
 

@@ -207,8 +207,11 @@ def test_a_flow_without_density_says_that_it_forgets_its_start():
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"tolerance": 1e-2}, {"step": 0.05}])
 def test_a_blow_up_is_dated(settings):
-    with pytest.raises(vs.SolveError, match=r"collapsed .* at t = 0\.99.* may blow up"):
+    """1 / (1 − t) ends at t = 1. The date is as good as the tolerance, or to within a step."""
+    with pytest.raises(vs.SolveError, match=r"collapsed .* may blow up") as caught:
         last(Runaway(), meshgen.squares(1), 1, end=2, initial={"u": 1}, **settings)
+    date, [slack] = float(str(caught.value).split("at t = ")[1].split(",")[0]), settings.values()
+    assert 1 - slack < date <= 1
 
 
 def test_what_does_not_depend_on_t_is_made_once(monkeypatch):

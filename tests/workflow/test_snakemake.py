@@ -80,7 +80,8 @@ def test_the_manuals_commands_plan_what_they_say(tmp_path):
         for line in re.findall(r"(?m)^(?:snakemake|vemsolve) .*$", manual)
     )
     assert table == {"mesh": 8, "solve": 2, "table": 1, "brinkman_table3": 1}
-    assert paper == {"mesh": 8, "solve": 2, "aggregate": 1, "table": 3, "figure": 4, "brinkman": 1}
+    # The whole paper has two more series than its tables: the controls of its claims.
+    assert paper == {"mesh": 9, "solve": 4, "aggregate": 1, "table": 3, "figure": 4, "brinkman": 1}
     assert quick.keys() == full.keys()
     assert quick["figure"] == full["figure"]
     assert quick["solve"] < full["solve"]
